@@ -1,0 +1,19 @@
+pkg_check_modules(gateway_libraries REQUIRED IMPORTED_TARGET libuv jansson libsocketcan)
+find_library(mbedcrypto_library mbedcrypto REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.c")
+safespan_layer(safespan_gateway ${sources})
+target_compile_definitions(safespan_gateway PUBLIC _GNU_SOURCE
+                           SAFESPAN_VERSION="${PROJECT_VERSION}")
+target_link_libraries(safespan_gateway PUBLIC safespan_adapters
+                      PkgConfig::gateway_libraries "${mbedcrypto_library}" m)
+
+safespan_table(safespan_gateway TABLE commands TYPE command HEADER gateway/command.h
+               GLOB commands/*.c NAME_REGEX "commands/(.*)\\.c" SYMBOL @_command)
+safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/verify/verifier.h
+               GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
+
+add_executable(safespan main.c)
+target_link_libraries(safespan PRIVATE safespan_gateway)
+set_target_properties(safespan PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

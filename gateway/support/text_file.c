@@ -1,0 +1,176 @@
+#include "gateway/support/text_file.h"
+
+#include <errno.h>
+#include <iconv.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+
+typedef struct {
+    const char *name;
+    const char *mark;
+    size_t mark_size;
+} encoding;
+
+/* UTF-32LE comes before UTF-16LE, whose mark is the start of its own. */
+static const encoding marked_encodings[] = {
+    {"UTF-32LE", "\xFF\xFE\0\0", 4}, {"UTF-32BE", "\0\0\xFE\xFF", 4}, {"UTF-8", "\xEF\xBB\xBF", 3},
+    {"UTF-16LE", "\xFF\xFE", 2},     {"UTF-16BE", "\xFE\xFF", 2},
+};
+
+static encoding detect_encoding(const char *octets, size_t size) {
+    for (size_t i = 0; i < sizeof marked_encodings / sizeof marked_encodings[0]; i++) {
+        const encoding *candidate = &marked_encodings[i];
+        if (size >= candidate->mark_size &&
+            memcmp(octets, candidate->mark, candidate->mark_size) == 0) {
+            return *candidate;
+        }
+    }
+    /* All our formats begin with ASCII, which unmarked UTF-16 pairs with a zero octet. */
+    if (size >= 2 && (octets[0] == 0) != (octets[1] == 0)) {
+        return (encoding){.name = octets[0] == 0 ? "UTF-16BE" : "UTF-16LE"};
+    }
+    return (encoding){.name = "UTF-8"};
+}
+
+/* On failure file->size covers what was converted before the bad octet. */
+static bool convert(text_file *file, size_t capacity, const char *from, const char *octets,
+                    size_t size) {
+    file->size = 0;
+    iconv_t converter = iconv_open("UTF-8", from);
+    if ((intptr_t)converter == -1) {
+        return false;
+    }
+    char *input = (char *)octets;
+    char *output = file->text;
+    bool converted = size == 0 || iconv(converter, &input, &size, &output, &capacity) != (size_t)-1;
+    iconv_close(converter);
+    file->size = (size_t)(output - file->text);
+    return converted;
+}
+
+static void unify_line_ends(text_file *file) {
+    size_t kept = 0;
+    bool after_return = false;
+    for (size_t i = 0; i < file->size; i++) {
+        char character = file->text[i];
+        if (character == '\r') {
+            file->text[kept++] = '\n';
+        } else if (character != '\n' || !after_return) {
+            file->text[kept++] = character;
+        }
+        after_return = character == '\r';
+    }
+    file->size = kept;
+    file->text[kept] = '\0';
+}
+
+static size_t count_lines(const char *text) {
+    size_t lines = 1;
+    for (; (text = strchr(text, '\n')) != NULL; text++) {
+        lines++;
+    }
+    return lines;
+}
+
+bool text_file_decode(text_file *file, const void *octets, size_t size, text_policy policy) {
+    /* No octet of any of these encodings becomes more than three of UTF-8. */
+    size_t capacity = 3 * size;
+    *file = (text_file){.text = malloc(capacity + 1)};
+    if (file->text == NULL) {
+        snprintf(file->error, sizeof file->error, "%s", strerror(ENOMEM));
+        return false;
+    }
+    encoding found = detect_encoding(octets, size);
+    const char *body = (const char *)octets + found.mark_size;
+    bool converted = convert(file, capacity, found.name, body, size - found.mark_size);
+    if (!converted && policy == TEXT_OR_WINDOWS_1252 && found.mark_size == 0) {
+        converted = convert(file, capacity, "WINDOWS-1252", body, size) ||
+                    convert(file, capacity, "ISO-8859-1", body, size);
+    }
+    unify_line_ends(file);
+    if (strlen(file->text) != file->size) {
+        snprintf(file->error, sizeof file->error, "line %zu: a NUL octet; this is not a text file",
+                 count_lines(file->text));
+    } else if (!converted) {
+        snprintf(file->error, sizeof file->error,
+                 "line %zu: a character that is not valid %s; save the file as UTF-8",
+                 count_lines(file->text), found.name);
+    } else {
+        return true;
+    }
+    text_file_free(file);
+    return false;
+}
+
+/* Returns an errno value, EFBIG above the limit. The caller frees *octets in any case. */
+static int read_stream(FILE *stream, size_t max_octets, char **octets, size_t *size) {
+    struct stat facts;
+    if (fstat(fileno(stream), &facts) == 0 && S_ISREG(facts.st_mode) &&
+        (uintmax_t)facts.st_size > max_octets) {
+        return EFBIG;
+    }
+    for (size_t capacity = BUFSIZ;; capacity *= 2) {
+        capacity = MIN(capacity, max_octets + 1);
+        char *larger = realloc(*octets, capacity);
+        if (larger == NULL) {
+            return ENOMEM;
+        }
+        *octets = larger;
+        *size += fread(larger + *size, 1, capacity - *size, stream);
+        if (*size > max_octets) {
+            return EFBIG;
+        }
+        if (*size < capacity) {
+            return ferror(stream) ? errno : 0;
+        }
+    }
+}
+
+bool text_file_read(text_file *file, const char *path, size_t max_octets, text_policy policy) {
+    *file = (text_file){0};
+    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    if (stream == NULL) {
+        snprintf(file->error, sizeof file->error, "%s", strerror(errno));
+        return false;
+    }
+    char *octets = NULL;
+    size_t size = 0;
+    int error = read_stream(stream, max_octets, &octets, &size);
+    if (stream != stdin) {
+        fclose(stream);
+    }
+    if (error == EFBIG) {
+        snprintf(file->error, sizeof file->error, "the file is larger than the limit of %zu MB",
+                 max_octets >> 20);
+    } else if (error != 0) {
+        snprintf(file->error, sizeof file->error, "%s", strerror(error));
+    }
+    bool decoded = error == 0 && text_file_decode(file, octets, size, policy);
+    free(octets);
+    return decoded;
+}
+
+char *text_file_next_line(text_file *file) {
+    if (file->next_offset >= file->size) {
+        return NULL;
+    }
+    char *line = file->text + file->next_offset;
+    size_t length = strcspn(line, "\n");
+    file->next_offset += length + 1;
+    file->line_number++;
+    while (length > 0 && (line[length - 1] == ' ' || line[length - 1] == '\t')) {
+        length--;
+    }
+    line[length] = '\0';
+    return line + strspn(line, " \t");
+}
+
+void text_file_free(text_file *file) {
+    free(file->text);
+    file->text = NULL;
+    file->size = 0;
+}
