@@ -1,4 +1,5 @@
-pkg_check_modules(gateway_libraries REQUIRED IMPORTED_TARGET libuv jansson libsocketcan)
+pkg_check_modules(gateway_libraries REQUIRED IMPORTED_TARGET libuv jansson libsocketcan expat
+                  inih)
 find_library(mbedcrypto_library mbedcrypto REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
@@ -6,11 +7,14 @@ list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.c")
 safespan_layer(safespan_gateway ${sources})
 target_compile_definitions(safespan_gateway PUBLIC _GNU_SOURCE
                            SAFESPAN_VERSION="${PROJECT_VERSION}")
-target_link_libraries(safespan_gateway PUBLIC safespan_adapters
+target_link_libraries(safespan_gateway PUBLIC safespan_adapters safespan_routing
+                      $<TARGET_NAME_IF_EXISTS:safespan_persist> $<TARGET_NAME_IF_EXISTS:safespan_web>
                       PkgConfig::gateway_libraries "${mbedcrypto_library}" m)
 
 safespan_table(safespan_gateway TABLE commands TYPE command HEADER gateway/command.h
                GLOB commands/*.c NAME_REGEX "commands/(.*)\\.c" SYMBOL @_command)
+safespan_table(safespan_gateway TABLE carriers TYPE carrier HEADER gateway/carriers/carrier.h
+               GLOB carriers/*/descriptor.c NAME_REGEX "carriers/(.*)/descriptor.c" SYMBOL @_carrier)
 safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/verify/verifier.h
                GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
 

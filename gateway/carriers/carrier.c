@@ -1,0 +1,11 @@
+#include "gateway/carriers/carrier.h"
+
+#include <string.h>
+
+const carrier *carrier_find(const char *name) {
+    const carrier *const *entry = carriers;
+    while (*entry != NULL && strcmp((*entry)->name, name) != 0) {
+        entry++;
+    }
+    return *entry;
+}
