@@ -16,7 +16,8 @@ typedef enum {
     SS_NODE_OR,
     SS_NODE_NOT,
     /* Two booleans. True while the first is true and the second agrees: by being equal or, if
-     * `antivalent`, opposite. Disagreement for time_us is a fault, until both agree on false. */
+     * `antivalent`, opposite. Once one has dropped, both must before it is true again. Not
+     * reaching agreement within time_us is a fault, until both agree on false. */
     SS_NODE_TWO_CHANNEL,
     SS_NODE_LIMIT,     /* True while a number lies from `low` to `high`, which have its type. */
     SS_NODE_SCALE,     /* A number times `factor` plus `offset`. Overflow is a fault. */

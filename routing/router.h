@@ -12,8 +12,8 @@
 /* Ordered so that the worst of several is the largest. */
 typedef enum {
     SS_QUALITY_VALID,
+    SS_QUALITY_PEER_SAFE, /* Invalid: the peer says so itself, or is just being restarted. */
     SS_QUALITY_WAITING,   /* Invalid: there has been no data yet. */
-    SS_QUALITY_PEER_SAFE, /* Invalid: a peer says that it has no valid data. */
     SS_QUALITY_FAULT,     /* Invalid because of a fault. */
 } ss_quality;
 
@@ -58,8 +58,8 @@ ss_router *ss_router_init(void *memory, const ss_model *model, const ss_router_h
 void ss_router_latch_route(ss_router *router, uint32_t node);
 void ss_router_trip_group(ss_router *router, uint32_t group);
 
-/* Before the start: takes over the state of the same connection, or of the same node with the same
- * sources, in the router that this one replaces. */
+/* Before the start: takes over the state of the same connection, of a route to the same signal, or
+ * of a node of the same kind with the same sources, in the router that this one replaces. */
 void ss_router_adopt_connection(ss_router *router, uint32_t connection, const ss_router *old,
                                 uint32_t old_connection);
 void ss_router_adopt_node(ss_router *router, uint32_t node, const ss_router *old,
@@ -80,6 +80,9 @@ void ss_router_set_constant(ss_router *router, uint32_t node, ss_quality quality
 void ss_router_carried(ss_router *router, uint32_t connection, uint64_t generation,
                        uint64_t now_us);
 
+/* Whether any route into the connection waits for ss_router_carried. */
+bool ss_router_is_holding(const ss_router *router, uint32_t connection);
+
 /* Lets the timers of the logic expire. Call it by the deadline. */
 void ss_router_supervise(ss_router *router, uint64_t now_us);
 uint64_t ss_router_deadline_us(const ss_router *router);
@@ -90,7 +93,8 @@ typedef enum {
     SS_ACK_REFUSED, /* The cause persists. The request is not remembered. */
 } ss_ack_result;
 
-/* A route whose source or destination is in a tripped group is refused: release groups first. */
+/* The cause persists while a route's source, or a member that tripped a group, has failed or is not
+ * there. A source in a tripped group counts as failed, so release groups first. */
 ss_ack_result ss_router_acknowledge_route(ss_router *router, uint32_t node, uint64_t now_us);
 ss_ack_result ss_router_acknowledge_group(ss_router *router, uint32_t group, uint64_t now_us);
 
