@@ -1,0 +1,136 @@
+#include "tests/unit/safe_link_layer/bench.h"
+
+#include <stdio.h>
+
+static const ss_protocol *const protocol = &ss_safe_link_layer_protocol;
+
+static void keep_problem(void *context, const ss_problem *problem) {
+    *(ss_problem *)context = *problem;
+}
+
+static const char *faulty_parameter(const ss_sll_settings *settings) {
+    ss_problem found = {.parameter = "none"};
+    protocol->check(&settings->common, &(ss_problem_sink){keep_problem, &found});
+    return found.parameter != NULL ? found.parameter : "whole";
+}
+
+#define EXPECT_PROBLEM(role, level, change, parameter)                                             \
+    do {                                                                                           \
+        ss_sll_settings s = bench_settings(role, level);                                           \
+        change;                                                                                    \
+        cr_expect_str_eq(faulty_parameter(&s), parameter, #change);                                \
+    } while (0)
+
+Test(descriptor, checks) {
+    EXPECT_PROBLEM(SS_SLL_MASTER, SS_SLL_SL4, s.common.send_octets = 236, "none");
+    EXPECT_PROBLEM(SS_SLL_MASTER, SS_SLL_SL4, s.common.send_octets = 237, "send.octets");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL2, s.common.receive_octets = 238, "none");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL2, s.common.receive_octets = 239, "receive.octets");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL0, s.common.receive_octets = 242, "none");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL0, s.common.receive_octets = s.common.send_octets = 0,
+                   "whole");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL4, s.peer_address = 1, "peer_address");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL4, s.idle_timeout_ms = 150, "idle_timeout_ms");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL4, s.data_command = 0x9F, "data_command");
+    EXPECT_PROBLEM(SS_SLL_SLAVE, SS_SLL_SL4, s.data_command = 0xC0, "data_command");
+    EXPECT_PROBLEM(SS_SLL_MULTICAST_SENDER, SS_SLL_SL4, s.cycle_ms = 149, "none");
+    EXPECT_PROBLEM(SS_SLL_MULTICAST_SENDER, SS_SLL_SL4, s.cycle_ms = 150, "cycle_ms");
+}
+
+static bool clash(ss_sll_settings first, ss_sll_settings second, uint32_t second_port) {
+    ss_problem found = {0};
+    ss_placement placements[] = {{&first.common, 0}, {&second.common, second_port}};
+    protocol->check_together(placements, 2, &(ss_problem_sink){keep_problem, &found});
+    return found.clashes && found.subject == 1;
+}
+
+Test(descriptor, connections_on_one_port_need_distinct_ways) {
+    ss_sll_settings first = bench_settings(SS_SLL_MASTER, SS_SLL_SL4);
+    ss_sll_settings second = first;
+    cr_expect(clash(first, second, 0) && !clash(first, second, 1));
+    second.peer_address = 2;
+    cr_expect_not(clash(first, second, 0));
+    second.level = SS_SLL_SL2;
+    cr_expect(clash(first, second, 0));
+    second.sap = 4;
+    cr_expect_not(clash(first, second, 0));
+    cr_expect(clash(first, bench_settings(SS_SLL_MULTICAST_SENDER, SS_SLL_SL4), 0));
+}
+
+Test(descriptor, the_mirror_is_acceptable_and_listens_where_we_send) {
+    static const uint32_t times_ms[][2] = {{1, 3}, {100, 300}, {60000, 180000}};
+    for (size_t i = 0; i < 4 * SS_COUNT(times_ms); i++) {
+        ss_sll_settings own = bench_settings((ss_sll_role)(i % 4), SS_SLL_SL2);
+        ss_sll_settings far = {0};
+        ss_channels own_channels = {0};
+        ss_channels far_channels = {0};
+        own.cycle_ms = times_ms[i / 4][0];
+        own.max_age_ms = times_ms[i / 4][1];
+        own.peer_sap = 7;
+        protocol->mirror(&own.common, &far.common);
+        protocol->channels(&own.common, &own_channels);
+        protocol->channels(&far.common, &far_channels);
+        cr_expect(ss_protocol_accepts(protocol, &far.common) &&
+                      own_channels.send[0] == far_channels.receive[0] &&
+                      own_channels.receive[0] == far_channels.send[0],
+                  "case %zu", i);
+    }
+}
+
+static ss_analysis analyse(ss_sll_role role, ss_sll_level level) {
+    ss_sll_settings settings = bench_settings(role, level);
+    ss_analysis analysis = {0};
+    protocol->analyse(&settings.common, &analysis);
+    return analysis;
+}
+
+Test(descriptor, the_analysis_owns_up_to_old_data_and_sl0) {
+    ss_analysis safe = analyse(SS_SLL_MASTER, SS_SLL_SL2);
+    cr_expect(!safe.unprotected && safe.undetected_errors == SS_ERROR_DELAY);
+    cr_expect_not_null(strstr(safe.limitation, "Safe Time Layer"));
+    cr_expect_eq(ss_bound_total_us(&safe.receive_fault), 300 * MS);
+    cr_expect_eq(ss_bound_total_us(&safe.send_fault), 500 * MS);
+    cr_expect(analyse(SS_SLL_SLAVE, SS_SLL_SL0).unprotected);
+    cr_expect(analyse(SS_SLL_MULTICAST_RECEIVER, SS_SLL_SL0).unprotected);
+    ss_analysis sender = analyse(SS_SLL_MULTICAST_SENDER, SS_SLL_SL0);
+    cr_expect(!sender.unprotected && sender.send_fail_safe.terms[0].assumed);
+    cr_expect(sender.send_frame_octets == 16 && sender.frames_per_second == 20);
+}
+
+static void append_field(void *text, const ss_field *field) {
+    char *end = (char *)text + strlen(text);
+    if (field->text != NULL) {
+        sprintf(end, "%s;", field->text);
+    } else if (field->octets != NULL) {
+        sprintf(end, "%s[%zu];", field->label, field->size);
+    } else {
+        sprintf(end, field->hexadecimal ? "%llx;" : "%llu;", (unsigned long long)field->number);
+    }
+}
+
+Test(descriptor, decode) {
+    static const struct {
+        ss_sll_role role;
+        const char *frame;
+        const char *fields;
+    } rows[] = {
+        {SS_SLL_MASTER, "67 80 67452301 F401 030000 00 0DC11854D9E9",
+         "connect request;80;103;1234567;500;Version[3];0;CRC[6];"},
+        {SS_SLL_MASTER, "68 83 F0CDAB89 202A5DE9BA6D", "authentication;83;104;89abcdf0;CRC[6];"},
+        {SS_SLL_MASTER, "69 85 0021 41 000000000000",
+         "disconnect;85;105;yes;Safe Time Layer;Text[1];CRC[6];"},
+        {SS_SLL_MASTER, "69 A5 0102 000000000000", "upper-layer data;a5;105;Data[2];CRC[6];"},
+        {SS_SLL_MASTER, "69 87 000000000000", "reserved;87;105;CRC[6];"},
+        {SS_SLL_MASTER, "69 85", "impossible length;"},
+        {SS_SLL_MULTICAST_SENDER, "030000 8D 00010000 12 000000000000",
+         "multicast;8d;256;Data[1];CRC[6];"},
+    };
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        ss_sll_settings settings = bench_settings(rows[i].role, SS_SLL_SL4);
+        test_frame frame = test_frame_from_hex(rows[i].frame);
+        char text[256] = "";
+        protocol->decode(&settings.common, &(ss_frame){frame.octets, frame.size, 0, 0}, true,
+                         &(ss_field_sink){append_field, text});
+        cr_expect_str_eq(text, rows[i].fields);
+    }
+}

@@ -1,0 +1,355 @@
+#include "tests/unit/safe_link_layer/bench.h"
+
+TestSuite(point_to_point, .fini = bench_stop);
+
+static const uint8_t some_data[] = {0x12, 0x34};
+
+static void reach(ss_sll_role role, ss_sll_level level, ss_sll_state wanted) {
+    ss_sll_settings settings = bench_settings(role, level);
+    bench_reach(&settings, wanted);
+}
+
+static void feed_corrupt(void) {
+    test_frame frame = peer_telegram(0x09, "01 02");
+    frame.octets[2] ^= 1;
+    feed(frame);
+}
+
+Test(point_to_point, idle_telegrams_do_not_keep_data_fresh) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01 02"));
+    uint64_t due_us = host.now_us + 300 * MS;
+    pass_ms(200);
+    feed(peer_telegram(0x06, ""));
+    test_host_run_until(&host, due_us - 1);
+    cr_assert(host.input_state == SS_INPUT_VALID && host.input[1] == 2);
+    test_frame held_up = peer_telegram(0x09, "01 02");
+    test_host_run_until(&host, due_us);
+    cr_assert(host.input_state == SS_INPUT_FAULT && was_reported("max-age"));
+    expect_disconnect(false, 0x1F);
+    feed(held_up);
+    cr_assert_eq(host.input_state, SS_INPUT_FAULT);
+}
+
+Test(point_to_point, silence_is_judged_by_the_timeout_that_the_peer_announced) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
+    feed(peer_connect(0x00, 200, 3));
+    feed(peer_authentication(0x03));
+    feed(peer_telegram(0x09, "01 02"));
+    discard_sent();
+    test_host_run_until(&host, host.now_us + 200 * MS - 1);
+    cr_assert_eq(host.input_state, SS_INPUT_VALID);
+    host.now_us++;
+    feed(peer_telegram(0x09, "01 02"));
+    cr_assert(host.input_state == SS_INPUT_FAULT && was_reported("idle-timeout"));
+    expect_disconnect(false, 0x05);
+}
+
+Test(point_to_point, a_peer_without_idle_timeout_is_accepted_with_a_warning) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_IDLE);
+    feed(peer_connect(0x00, 0, 3));
+    pass_ms(70000);
+    cr_assert(state() == SS_SLL_STATE_DATA && was_reported("unsupervised"));
+}
+
+Test(point_to_point, an_absent_slave_is_no_fault_and_is_asked_again) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
+    pass_ms(4999);
+    cr_assert_null(test_host_take(&host));
+    pass_ms(1);
+    expect_disconnect(false, 0x02);
+    bench_connect();
+    cr_assert_eq(host.event_count, 0);
+}
+
+Test(point_to_point, a_master_that_gives_up_the_set_up_is_no_fault) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_W_AUTH_REQ);
+    feed(peer_telegram(0x05, "01 02"));
+    cr_assert(state() == SS_SLL_STATE_IDLE && host.event_count == 0);
+}
+
+Test(point_to_point, a_restarted_master_does_not_sit_out_the_timeout) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
+    feed(peer_telegram(0x05, "00 04"));
+    expect_disconnect(false, 0x02);
+    bench_connect();
+    cr_assert_eq(host.fault_count, 0);
+}
+
+Test(point_to_point, the_second_error_counts_within_its_window_only) {
+    static const struct {
+        ss_sll_level level;
+        uint32_t setting_s;
+        uint64_t window_ms;
+    } rows[] = {{SS_SLL_SL4, 0, 25000}, {SS_SLL_SL2, 0, 64000}, {SS_SLL_SL4, 2, 2000}};
+    for (size_t i = 0; i < 2 * SS_COUNT(rows); i++) {
+        bool inside = i % 2 == 0;
+        ss_sll_settings settings = bench_settings(SS_SLL_SLAVE, rows[i / 2].level);
+        settings.error_window_s = rows[i / 2].setting_s;
+        bench_reach(&settings, SS_SLL_STATE_DATA);
+        feed_corrupt();
+        expect_disconnect(false, 0x06);
+        feed_corrupt(); /* Still in flight: it does not count. */
+        test_host_run_until(&host, host.now_us + rows[i / 2].window_ms * MS - inside);
+        bench_connect();
+        discard_sent();
+        feed_corrupt();
+        expect_disconnect(inside, inside ? 0x07 : 0x06);
+        cr_assert_eq(test_host_status(&host).awaits_restart, inside);
+        cr_assert(was_reported("final") == inside && host.fault_count == 1);
+    }
+}
+
+Test(point_to_point, only_a_restart_leaves_the_final_state) {
+    reach(SS_SLL_MASTER, SS_SLL_SL0, SS_SLL_STATE_DEFECT);
+    pass_ms(100000);
+    cr_assert(test_host_take(&host) == NULL && was_reported("peer-disconnect"));
+    test_host_request(&host, SS_REQUEST_RESTART);
+    bench_connect();
+    test_host_request(&host, SS_REQUEST_RESTART);
+    cr_assert_eq(state(), SS_SLL_STATE_DATA);
+}
+
+Test(point_to_point, no_single_bit_error_passes) {
+    unsigned passed = 0;
+    for (ss_sll_level level = SS_SLL_SL2; level <= SS_SLL_SL4; level++) {
+        for (size_t bit = 0; bit < 8 * (4 + ss_sll_crc_octets(level)); bit++) {
+            reach(SS_SLL_SLAVE, level, SS_SLL_STATE_DATA);
+            test_frame frame = peer_telegram(0x09, "01 02");
+            frame.octets[bit / 8] ^= (uint8_t)(1U << bit % 8);
+            feed(frame);
+            passed += host.input_state != SS_INPUT_FAULT || !was_reported("crc");
+        }
+    }
+    cr_assert_eq(passed, 0);
+}
+
+Test(point_to_point, incorrect_telegrams_are_named) {
+    static const struct {
+        int32_t sequence_offset;
+        uint8_t command;
+        const char *body;
+        const char *cause;
+    } rows[] = {
+        {1, 0x09, "01 02", "sequence"}, {-2, 0x09, "01 02", "sequence"},
+        {256, 0x09, "01 02", "crc"},    {0, 0x07, "", "format"},
+        {0, 0x06, "00", "format"},      {0, 0x49, "01 02", "format"},
+        {0, 0x05, "02 00", "format"},   {0, 0x05, "01", "format"},
+        {0, 0x00, "01", "format"},      {0, 0x03, "01", "format"},
+        {0, 0x09, "01", "length"},      {0, 0x09, "01 02 03", "length"},
+    };
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DATA);
+        peer_sequence += (uint32_t)rows[i].sequence_offset;
+        feed(peer_telegram(rows[i].command, rows[i].body));
+        cr_expect(was_reported(rows[i].cause) && state() == SS_SLL_STATE_IDLE &&
+                      test_host_status(&host).rejected == 1,
+                  "row %zu", i);
+    }
+}
+
+Test(point_to_point, frames_of_any_size_are_survived_in_every_state) {
+    static const size_t sizes[] = {0, 1, 2, 7, 8, 9, 18, 244, 245, 256, 1488};
+    unsigned delivered = 0;
+    for (ss_sll_state from = 0; from < SS_SLL_STATE_COUNT; from++) {
+        for (size_t i = 0; i < SS_COUNT(sizes); i++) {
+            bool slave = from == SS_SLL_STATE_IDLE || from == SS_SLL_STATE_W_AUTH_REQ;
+            reach(slave ? SS_SLL_SLAVE : SS_SLL_MASTER, SS_SLL_SL4, from);
+            feed((test_frame){.size = sizes[i]});
+            feed_on(1, peer_telegram(0x09, "01 02"));
+            delivered += host.input_state == SS_INPUT_VALID;
+        }
+    }
+    cr_assert_eq(delivered, 0);
+}
+
+Test(point_to_point, a_repeat_of_the_last_telegram_is_harmless_and_renews_nothing) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    test_frame frame = peer_telegram(0x09, "01 02");
+    feed(frame);
+    pass_ms(299);
+    feed(frame);
+    cr_assert(host.delivery_count == 1 && host.fault_count == 0);
+    pass_ms(1);
+    cr_assert(was_reported("max-age"));
+}
+
+Test(point_to_point, sequence_and_authentication_numbers_wrap) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
+    peer_sequence = 0xFFFFFFFE;
+    bench_connect();
+    test_host_take(&host);
+    cr_assert_arr_eq(test_host_take(&host)->octets + 2, "\0\0\0\0", 4);
+    feed(peer_telegram(0x09, "01 02"));
+    cr_assert_eq(host.input_state, SS_INPUT_VALID);
+}
+
+Test(point_to_point, another_version_is_final_except_at_sl0) {
+    for (unsigned i = 0; i < 6; i++) {
+        bool master = i % 2 == 0;
+        ss_sll_level level = (ss_sll_level)(i / 2);
+        reach(master ? SS_SLL_MASTER : SS_SLL_SLAVE, level,
+              master ? SS_SLL_STATE_W_CON_ACK : SS_SLL_STATE_IDLE);
+        feed(peer_connect(master ? 0x02 : 0x00, 500, 2));
+        cr_assert_eq(host.frames[host.taken_count].octets[0], master ? 0x68 : 0x67);
+        expect_disconnect(level != SS_SLL_SL0, 0x01);
+        cr_assert(was_reported("version"));
+        cr_assert_eq(state(), level == SS_SLL_SL0 ? SS_SLL_STATE_IDLE : SS_SLL_STATE_DEFECT);
+    }
+}
+
+Test(point_to_point, any_failure_of_the_authentication_is_final) {
+    static const char *const causes[] = {"authentication", "set-up-timeout", "send-failed"};
+    for (unsigned i = 0; i < 2 * SS_COUNT(causes) - 1; i++) {
+        bool master = i % 2 == 1;
+        reach(master ? SS_SLL_MASTER : SS_SLL_SLAVE, SS_SLL_SL4,
+              master ? SS_SLL_STATE_W_AUTH_ACK : SS_SLL_STATE_W_AUTH_REQ);
+        if (i / 2 == 0) {
+            /* What SL2 would answer. */
+            feed(master ? peer_telegram(0x04, "69 45 23 01") : peer_telegram(0x03, "F1 CD AB 89"));
+            expect_disconnect(true, 0x03);
+        } else if (i / 2 == 1) {
+            pass_ms(5000);
+            expect_disconnect(true, 0x03);
+        } else {
+            host.blocked = true;
+            feed(peer_authentication(0x03));
+        }
+        cr_assert(state() == SS_SLL_STATE_DEFECT && was_reported(causes[i / 2]), "case %u", i);
+    }
+}
+
+Test(point_to_point, a_request_of_another_level_is_named_and_not_counted) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
+    feed(test_frame_from_hex("67 80 67 45 23 01 F4 01 03 00 00 00 0D C1 18 54 D9 E9"));
+    feed(test_frame_from_hex("67 C0 67 45 23 01 F4 01 03 00 00 00"));
+    cr_assert(was_reported("level") && test_host_take(&host) == NULL);
+    bench_connect();
+}
+
+Test(point_to_point, a_disconnect_names_our_cause) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01"));
+    cr_assert(frame_is(test_host_take(&host), "F0 C5 01 1F 6C 65 6E 67 74 68"));
+}
+
+Test(point_to_point, upper_layer_commands_carry_data_only_if_configured) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    for (unsigned i = 0; i < 3; i++) {
+        pass_ms(400);
+        feed(peer_telegram(0x21, "01 02"));
+    }
+    cr_assert(state() == SS_SLL_STATE_DATA && host.input_state == SS_INPUT_WAITING);
+    cr_assert(was_reported("other-command") && host.event_count == 1);
+
+    ss_sll_settings settings = bench_settings(SS_SLL_MASTER, SS_SLL_SL0);
+    settings.data_command = 0xE1;
+    settings.connect_data[0] = 0x77;
+    settings.connect_data_octets = 1;
+    bench_reach(&settings, SS_SLL_STATE_DATA);
+    cr_assert(frame_is(&host.frames[0], "67 C0 67 45 23 01 F4 01 03 00 00 00 77"));
+    feed(peer_telegram(0x21, "01 02"));
+    test_host_set_output(&host, some_data);
+    cr_assert(host.input_state == SS_INPUT_VALID && frame_is(test_host_take(&host), "68 E1 12 34"));
+}
+
+Test(point_to_point, data_leaves_at_once_and_then_every_cycle) {
+    reach(SS_SLL_MASTER, SS_SLL_SL0, SS_SLL_STATE_DATA);
+    pass_ms(170);
+    cr_assert(frame_is(test_host_take(&host), "68 C6"), "no data yet, and no zeros in its place");
+    test_host_set_output(&host, some_data);
+    cr_assert(frame_is(test_host_take(&host), "69 C9 12 34"));
+    pass_ms(99);
+    cr_assert(test_host_take(&host) == NULL && host.carried_generation == 0);
+    pass_ms(1);
+    cr_assert(frame_is(test_host_take(&host), "6A C9 12 34") && host.carried_generation == 1);
+}
+
+Test(point_to_point, a_blockage_costs_no_sequence_number_and_leaves_no_old_data) {
+    reach(SS_SLL_MASTER, SS_SLL_SL0, SS_SLL_STATE_DATA);
+    host.blocked = true;
+    test_host_set_output(&host, some_data);
+    pass_ms(200);
+    test_host_set_output(&host, (const uint8_t[]){0x56, 0x78});
+    cr_assert_eq(host.carried_generation, 0);
+    host.blocked = false;
+    pass_ms(5);
+    cr_assert(frame_is(test_host_take(&host), "68 C9 56 78") && test_host_take(&host) == NULL);
+}
+
+Test(point_to_point, a_peer_that_closes_and_stays_away_is_a_fault) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01 02"));
+    feed(peer_telegram(0x05, "01 00"));
+    pass_ms(5099);
+    cr_assert(host.input_state == SS_INPUT_PEER_SAFE && host.fault_count == 0);
+    pass_ms(1);
+    cr_assert(host.input_state == SS_INPUT_FAULT && was_reported("set-up-timeout"));
+}
+
+Test(point_to_point, an_outage_ends_even_if_the_peer_has_no_data) {
+    for (uint32_t octets = 0; octets <= 2; octets += 2) {
+        ss_sll_settings settings = bench_settings(SS_SLL_MASTER, SS_SLL_SL4);
+        settings.common.receive_octets = octets;
+        bench_reach(&settings, SS_SLL_STATE_DATA);
+        pass_ms(500);
+        bench_connect();
+        cr_assert_eq(host.input_state, SS_INPUT_FAULT);
+        feed(peer_telegram(octets > 0 ? 0x06 : 0x09, ""));
+        cr_assert_eq(host.input_state, octets > 0 ? SS_INPUT_PEER_SAFE : SS_INPUT_WAITING);
+    }
+}
+
+Test(point_to_point, a_stopped_end_stays_closed_until_restarted) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01 02"));
+    test_host_request(&host, SS_REQUEST_STOP);
+    expect_disconnect(false, 0x00);
+    feed(peer_connect(0x00, 500, 3));
+    pass_ms(10000);
+    cr_assert(test_host_take(&host) == NULL && test_host_status(&host).awaits_restart);
+    cr_assert(host.input_state == SS_INPUT_WAITING && host.fault_count == 0);
+    test_host_request(&host, SS_REQUEST_RESTART);
+    bench_connect();
+}
+
+static test_host far;
+
+static void start_pair(ss_sll_role role, bool empty_fail_safe) {
+    ss_sll_settings settings = bench_settings(role, SS_SLL_SL4);
+    ss_sll_settings mirrored = {0};
+    settings.empty_fail_safe = empty_fail_safe;
+    settings.peer_sap = 9;
+    ss_safe_link_layer_protocol.mirror(&settings.common, &mirrored.common);
+    bench_start(&settings);
+    test_host_start(&far, &ss_safe_link_layer_protocol, &mirrored.common, host.now_us);
+}
+
+static void run_pair_ms(uint64_t time_ms) {
+    test_host_run_pair_until(&host, &far, host.now_us + time_ms * MS);
+}
+
+Test(point_to_point, invalid_output_reaches_the_peer_at_once_and_blocks_nothing) {
+    for (unsigned i = 0; i < 4; i++) {
+        bool empty_fail_safe = i >= 2;
+        start_pair(i % 2 == 0 ? SS_SLL_MASTER : SS_SLL_SLAVE, empty_fail_safe);
+        test_host_set_output(&far, some_data);
+        run_pair_ms(2000);
+        cr_assert(host.input_state == SS_INPUT_VALID && far.input_state != SS_INPUT_VALID);
+        test_host_set_output(&host, some_data);
+        run_pair_ms(0);
+        cr_assert(far.input_state == SS_INPUT_VALID && far.input[1] == 0x34);
+
+        test_host_set_output(&host, NULL);
+        run_pair_ms(0);
+        cr_assert_eq(far.input_state, SS_INPUT_PEER_SAFE);
+        cr_assert_eq(host.input_state == SS_INPUT_VALID, empty_fail_safe);
+        run_pair_ms(10000);
+        cr_assert(host.input_state == SS_INPUT_VALID && far.input_state == SS_INPUT_PEER_SAFE);
+        cr_assert_eq(host.carried_generation, 2);
+        test_host_set_output(&host, some_data);
+        run_pair_ms(0);
+        cr_assert(far.input_state == SS_INPUT_VALID && host.fault_count + far.fault_count == 0);
+    }
+    test_host_free(&far);
+}
