@@ -1,0 +1,18 @@
+/* CAN through an slcan adapter on a serial port or TCP. */
+#ifndef GATEWAY_CARRIERS_SLCAN_SLCAN_H
+#define GATEWAY_CARRIERS_SLCAN_SLCAN_H
+
+#include "gateway/carriers/carrier.h"
+#include "gateway/carriers/stream.h"
+
+/* The descriptor's parameter table explains each field. */
+typedef struct {
+    char device[STREAM_DEVICE_LENGTH + 1];
+    uint32_t bitrate; /* 0 if not given. */
+    uint32_t baud;
+    uint32_t max_queue_ms; /* 0 if not given. */
+} slcan_settings;
+
+extern const carrier slcan_carrier;
+
+#endif

@@ -1,0 +1,198 @@
+#include "gateway/carriers/socketcan/errand.h"
+
+#include <errno.h>
+#include <libsocketcan.h>
+#include <linux/can.h>
+#include <linux/can/error.h>
+#include <linux/can/raw.h>
+#include <linux/sockios.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+enum {
+    STACK_OCTETS = 256 * 1024,
+    RECEIVE_BUFFER_OCTETS = 1024 * 1024,
+};
+
+static bool succeeded(errand *job, int result, const char *action) {
+    if (result < 0) {
+        job->error = errno != 0 ? errno : EIO;
+        job->failed_action = action;
+    }
+    return result >= 0;
+}
+
+static struct ifreq request_for(const errand *job) {
+    struct ifreq request = {0};
+    memcpy(request.ifr_name, job->interface, sizeof request.ifr_name);
+    return request;
+}
+
+/* Asking libsocketcan about an interface without a controller would print an error. */
+static bool has_controller(const errand *job) {
+    char path[sizeof "/sys/class/net//device" + IF_NAMESIZE];
+    snprintf(path, sizeof path, "/sys/class/net/%s/device", job->interface);
+    return access(path, F_OK) == 0;
+}
+
+static bool is_running(errand *job) {
+    struct ifreq request = request_for(job);
+    if (!succeeded(job, ioctl(job->socket, SIOCGIFFLAGS, &request), "find the interface")) {
+        return false;
+    }
+    if ((request.ifr_flags & IFF_RUNNING) != 0) {
+        return true;
+    }
+    int state = 0;
+    __u32 restart_ms = 0;
+    bool bus_off = (request.ifr_flags & IFF_UP) != 0 && has_controller(job) &&
+                   can_get_state(job->interface, &state) == 0 && state == CAN_STATE_BUS_OFF;
+    /* With restart-ms set, the kernel restarts the controller itself. The next attempt to open sees
+     * whether either has worked. */
+    if (bus_off && job->may_restart && can_get_restart_ms(job->interface, &restart_ms) == 0 &&
+        restart_ms == 0) {
+        can_do_restart(job->interface);
+    }
+    job->error = ENETDOWN;
+    job->failed_action = bus_off ? "leave bus-off" : "use the interface";
+    return false;
+}
+
+static bool set_option(errand *job, int level, int name, int value) {
+    return succeeded(job, setsockopt(job->socket, level, name, &value, sizeof value),
+                     "set up the CAN socket");
+}
+
+static bool bind_socket(errand *job) {
+    struct ifreq request = request_for(job);
+    if (!succeeded(job, ioctl(job->socket, SIOCGIFINDEX, &request), "find the interface")) {
+        return false;
+    }
+    struct sockaddr_can address = {.can_family = AF_CAN, .can_ifindex = request.ifr_ifindex};
+    return succeeded(job, setsockopt(job->socket, SOL_CAN_RAW, CAN_RAW_FILTER, NULL, 0),
+                     "set up the CAN socket") &&
+           set_option(job, SOL_CAN_RAW, CAN_RAW_RECV_OWN_MSGS, 1) &&
+           set_option(job, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, CAN_ERR_BUSOFF | CAN_ERR_CRTL) &&
+           set_option(job, SOL_SOCKET, SO_RXQ_OVFL, 1) &&
+           set_option(job, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_OCTETS) &&
+           succeeded(job, bind(job->socket, (struct sockaddr *)&address, sizeof address),
+                     "bind to the interface as CAN");
+}
+
+static void open_socket(errand *job) {
+    job->socket = socket(PF_CAN, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, CAN_RAW);
+    if (succeeded(job, job->socket, "open a CAN socket") &&
+        !(is_running(job) && bind_socket(job))) {
+        close(job->socket);
+        job->socket = -1;
+    }
+}
+
+/* The kernel empties an interface's queue whenever its length is changed. */
+static bool empty_queue(errand *job, int any_socket) {
+    static const char action[] = "empty the interface's queue";
+    struct ifreq request = request_for(job);
+    if (!succeeded(job, ioctl(any_socket, SIOCGIFTXQLEN, &request), action)) {
+        return false;
+    }
+    struct ifreq longer = request;
+    longer.ifr_qlen++;
+    return succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &longer), action) &&
+           succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &request), action);
+}
+
+/* Only stopping a controller takes a frame out of it. Emptying the queue first shows whether that
+ * is permitted, and leaves a virtual interface up for the other programs on it. */
+static void purge(errand *job, int any_socket) {
+    int state = 0;
+    if (empty_queue(job, any_socket) && has_controller(job) &&
+        can_get_state(job->interface, &state) == 0 && state < CAN_STATE_BUS_OFF &&
+        succeeded(job, can_do_stop(job->interface), "stop the controller")) {
+        succeeded(job, can_do_start(job->interface), "start the controller");
+    }
+}
+
+static void *work(void *argument) {
+    int channel = (int)(intptr_t)argument;
+    errand job;
+    if (recv(channel, &job, sizeof job, 0) == sizeof job) {
+        if (job.kind == ERRAND_OPEN) {
+            open_socket(&job);
+        } else if (job.kind == ERRAND_PURGE) {
+            purge(&job, channel);
+        } else {
+            close(job.socket);
+            job.socket = -1;
+        }
+        if (send(channel, &job, sizeof job, MSG_NOSIGNAL) < 0 && job.socket >= 0) {
+            close(job.socket);
+        }
+    }
+    close(channel);
+    return NULL;
+}
+
+/* Returns 0 or an errno value. */
+static int start_thread(int channel) {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+    pthread_attr_setstacksize(&attributes, STACK_OCTETS);
+    pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
+    pthread_attr_setschedpolicy(&attributes, SCHED_OTHER);
+    pthread_attr_setschedparam(&attributes, &(struct sched_param){0});
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    pthread_t thread;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): by value, so that no memory is shared.
+    int error = pthread_create(&thread, &attributes, work, (void *)(intptr_t)channel);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    pthread_attr_destroy(&attributes);
+    return error;
+}
+
+int errand_start(const errand *request) {
+    int ends[2];
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) < 0) {
+        return -1;
+    }
+    int error = send(ends[0], request, sizeof *request, 0) < 0 ? errno : start_thread(ends[1]);
+    if (error != 0) {
+        close(ends[0]);
+        close(ends[1]);
+        errno = error;
+        return -1;
+    }
+    return ends[0];
+}
+
+bool errand_result(int descriptor, errand *result) {
+    return recv(descriptor, result, sizeof *result, 0) == sizeof *result;
+}
+
+void errand_end(int descriptor) {
+    /* From here on the thread's send fails, so exactly one side closes a new socket. */
+    shutdown(descriptor, SHUT_RD);
+    errand result;
+    if (errand_result(descriptor, &result) && result.socket >= 0) {
+        close(result.socket);
+    }
+    close(descriptor);
+}
+
+void errand_close_socket(int can_socket) {
+    int descriptor = errand_start(&(errand){.kind = ERRAND_CLOSE, .socket = can_socket});
+    if (descriptor >= 0) {
+        errand_end(descriptor);
+    } else {
+        close(can_socket);
+    }
+}
