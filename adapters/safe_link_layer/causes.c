@@ -43,6 +43,11 @@ const ss_cause ss_sll_causes[SS_SLL_CAUSE_COUNT] = {
     [SS_SLL_CAUSE_PEER_DISCONNECT] = {"peer-disconnect", SS_EVENT_FAULT,
                                       "the peer disconnected with reason {0:x}",
                                       "Look up the cause in the peer's diagnosis."},
+    [SS_SLL_CAUSE_INTERRUPTED] =
+        {"interrupted", SS_EVENT_FAULT,
+         "the data to send became invalid, and disconnecting to say so cut off the received data",
+         "Look for the cause at the source of the sent signals. To keep receiving in that case, "
+         "set empty_fail_safe or on_fault."},
     [SS_SLL_CAUSE_SEND_FAILED] = {"send-failed", SS_EVENT_FAULT,
                                   "no port took the set-up telegram with command {0:x}",
                                   "Check the state of the port."},

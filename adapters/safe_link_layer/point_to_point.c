@@ -198,7 +198,11 @@ static uint64_t transmit_output(connection *self, uint64_t now_us) {
         }
         return ss_sll_node_output_due(node, now_us) ? now_us + SS_SLL_RETRY_US : node->cycle_due_us;
     }
-    if (self->peer_has_data) {
+    if (self->peer_has_data && node->input == SS_INPUT_VALID) {
+        /* A fault, or what the received data drives would stop and start again by itself. */
+        raise_fault(self, SS_SLL_DISCON_SND, SS_SLL_REASON_APPLICATION,
+                    ss_sll_event(SS_SLL_CAUSE_INTERRUPTED, 0, 0), now_us);
+    } else if (self->peer_has_data) {
         ss_report(&node->host, &ss_sll_causes[SS_SLL_CAUSE_WITHDRAWN], 0, 0);
         raise_event(self, SS_SLL_DISCON_SND, now_us);
     }

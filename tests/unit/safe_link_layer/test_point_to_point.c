@@ -313,6 +313,16 @@ Test(point_to_point, a_stopped_end_stays_closed_until_restarted) {
     bench_connect();
 }
 
+Test(point_to_point, withdrawing_is_no_fault_if_it_cuts_off_no_data) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    test_host_set_output(&host, some_data);
+    discard_sent();
+    test_host_set_output(&host, NULL);
+    expect_disconnect(false, 0x00);
+    bench_connect();
+    cr_assert(was_reported("withdrawn") && host.input_state == SS_INPUT_WAITING);
+}
+
 static test_host far;
 
 static void start_pair(ss_sll_role role, bool empty_fail_safe) {
@@ -343,13 +353,14 @@ Test(point_to_point, invalid_output_reaches_the_peer_at_once_and_blocks_nothing)
         test_host_set_output(&host, NULL);
         run_pair_ms(0);
         cr_assert_eq(far.input_state, SS_INPUT_PEER_SAFE);
-        cr_assert_eq(host.input_state == SS_INPUT_VALID, empty_fail_safe);
+        cr_assert_eq(host.input_state, empty_fail_safe ? SS_INPUT_VALID : SS_INPUT_FAULT);
         run_pair_ms(10000);
         cr_assert(host.input_state == SS_INPUT_VALID && far.input_state == SS_INPUT_PEER_SAFE);
         cr_assert_eq(host.carried_generation, 2);
         test_host_set_output(&host, some_data);
         run_pair_ms(0);
-        cr_assert(far.input_state == SS_INPUT_VALID && host.fault_count + far.fault_count == 0);
+        cr_assert(far.input_state == SS_INPUT_VALID && far.fault_count == 0);
+        cr_assert_eq(was_reported("interrupted"), !empty_fail_safe);
     }
     test_host_free(&far);
 }
