@@ -1,0 +1,51 @@
+pkg_check_modules(web_libraries REQUIRED IMPORTED_TARGET libuv jansson libargon2)
+foreach(library IN ITEMS mbedtls mbedx509 mbedcrypto)
+    find_library(${library}_library ${library} REQUIRED)
+endforeach()
+
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+safespan_layer(safespan_web ${sources})
+target_compile_definitions(safespan_web PRIVATE _GNU_SOURCE)
+target_link_libraries(safespan_web PUBLIC PkgConfig::web_libraries "${mbedtls_library}"
+                      "${mbedx509_library}" "${mbedcrypto_library}")
+
+pkg_check_modules(llhttp QUIET IMPORTED_TARGET libllhttp)
+if(llhttp_FOUND)
+    target_link_libraries(safespan_web PRIVATE PkgConfig::llhttp)
+else()
+    # Debian 12 ships llhttp only as C sources, in node-llhttp.
+    find_path(llhttp_sources llhttp.c PATHS /usr/share/llhttp REQUIRED)
+    find_path(llhttp_headers llhttp.h PATHS /usr/share/include/llhttp REQUIRED)
+    add_library(safespan_llhttp STATIC "${llhttp_sources}/api.c" "${llhttp_sources}/http.c"
+                "${llhttp_sources}/llhttp.c")
+    set_target_properties(safespan_llhttp PROPERTIES COMPILE_OPTIONS -w)
+    target_include_directories(safespan_llhttp SYSTEM PUBLIC "${llhttp_headers}")
+    target_link_libraries(safespan_web PRIVATE safespan_llhttp)
+endif()
+
+set(page_files)
+file(GLOB page_manifest CONFIGURE_DEPENDS ui/package.json)
+if(page_manifest)
+    find_program(npm npm REQUIRED)
+    file(GLOB page_settings CONFIGURE_DEPENDS LIST_DIRECTORIES false ui/*)
+    file(GLOB_RECURSE page_sources CONFIGURE_DEPENDS ui/src/*)
+    set(page_folder "${CMAKE_CURRENT_BINARY_DIR}/page")
+    set(page_files index.html app.js app.css icon.svg)
+    list(TRANSFORM page_files PREPEND "${page_folder}/")
+    add_custom_command(OUTPUT ${page_files} COMMENT "Building the page" VERBATIM
+                       COMMAND "${CMAKE_COMMAND}" "-DNPM=${npm}" "-DOUTPUT=${page_folder}"
+                               -P "${CMAKE_CURRENT_SOURCE_DIR}/build_page.cmake"
+                       DEPENDS build_page.cmake ${page_settings} ${page_sources})
+endif()
+
+# Adds to TARGET an array TABLE of web_asset (web/assets.h) that holds the given files.
+function(safespan_embed target table)
+    set(script "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/embed.cmake")
+    set(source "${CMAKE_CURRENT_BINARY_DIR}/${table}.c")
+    add_custom_command(OUTPUT "${source}" DEPENDS "${script}" ${ARGN} VERBATIM
+                       COMMAND "${CMAKE_COMMAND}" "-DTABLE=${table}" "-DFILES=${ARGN}"
+                               "-DOUTPUT=${source}" -P "${script}")
+    target_sources(${target} PRIVATE "${source}")
+endfunction()
+
+safespan_embed(safespan_web web_page_assets ${page_files})
