@@ -97,8 +97,8 @@ Test(station, it_gives_up_a_token_too_many) {
 
 Test(station, the_frame_count_bit_toggles_after_each_answer_and_starts_anew_after_none) {
     join();
-    for (uint8_t i = 1; i <= FDL_QUEUE_PER_CHANNEL; i++) {
-        cr_assert(bus_send(node, 1, BUS_SAP, i));
+    for (unsigned i = 1; i <= FDL_QUEUE_PER_CHANNEL; i++) {
+        cr_assert(bus_send(node, 1, BUS_SAP, (uint8_t)i));
     }
     cr_assert_not(bus_send(node, 1, BUS_SAP, 5));
     bus_inject("DC 02 01");

@@ -21,8 +21,8 @@ ss_sll_settings bench_settings(ss_sll_role role, ss_sll_level level);
 void bench_start(const ss_sll_settings *settings);
 void bench_stop(void);
 
-/* Starts, and plays the set-up as far as `state`. Leaves no frame to take. */
-void bench_reach(const ss_sll_settings *settings, ss_sll_state state);
+/* Starts, and plays the set-up as far as `wanted`. Leaves no frame to take. */
+void bench_reach(const ss_sll_settings *settings, ss_sll_state wanted);
 
 /* From Idle or wConAck to Data, with whatever random number the endpoint draws. */
 void bench_connect(void);

@@ -71,7 +71,7 @@ Test(redundancy, losing_either_bus_is_recorded_and_disturbs_nothing) {
     for (unsigned lost = 0; lost < 2; lost++) {
         run_on(3, 10);
         run_on(2U >> lost, 4);
-        cr_assert_eq(host.event_count, 2 * lost);
+        cr_assert_eq(host.event_count, 2 * (size_t)lost);
         run_on(2U >> lost, 40);
         cr_assert_str_eq(test_host_last_cause(&host), "bus-lost");
         cr_assert_eq(host.events[host.event_count - 1].values[0], lost + 1);
