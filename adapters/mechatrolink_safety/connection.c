@@ -162,7 +162,7 @@ bool ss_fscp19_pass_over(ss_fscp19_connection *connection, const ss_fscp19_spdu 
 void ss_fscp19_reject(ss_fscp19_connection *connection, ss_fscp19_factor factor, int64_t received,
                       int64_t expected) {
     const ss_cause *cause = ss_fscp19_rejection_cause(factor);
-    uint64_t bit = UINT64_C(1) << (cause - ss_fscp19_causes);
+    uint64_t bit = (uint64_t)1 << (size_t)(cause - ss_fscp19_causes);
     connection->rejected++;
     if ((connection->warned_causes & bit) == 0) {
         connection->warned_causes |= bit;

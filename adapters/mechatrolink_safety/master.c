@@ -214,14 +214,18 @@ static void on_answer(master *self, const ss_fscp19_spdu *spdu, const ss_frame *
     ss_fscp19_connection *connection = &self->connection;
     const ss_fscp19_session *session = &connection->session;
     bool in_data = session->phase == SS_FSCP19_DATA;
-    if (spdu->command != (in_data ? SS_FSCP19_SAFE_DATA : session->message.command)) {
+    /* Data that answers nothing is of unknown age. */
+    bool awaited = in_data ? spdu->command == SS_FSCP19_SAFE_DATA && !session->data_owed
+                           : spdu->command == session->message.command;
+    if (!awaited) {
         ss_fscp19_reject(connection, SS_FSCP19_ILLEGAL_COMMAND, spdu->command, 0);
-    } else if (!ss_fscp19_is_next(connection, spdu, session->setup.connection_id)) {
         return;
-    } else if (!in_data) {
+    }
+    if (!ss_fscp19_is_next(connection, spdu, session->setup.connection_id)) {
+        return;
+    }
+    if (!in_data) {
         on_fragment(self, spdu, frame, now_us);
-    } else if (session->data_owed) { /* It answers nothing, so its age is unknown. */
-        ss_fscp19_reject(connection, SS_FSCP19_ILLEGAL_COMMAND, spdu->command, 0);
     } else { /* T56 */
         if (connection->input != SS_INPUT_VALID) {
             ss_fscp19_report_connected(connection);
