@@ -51,6 +51,11 @@ Test(exchange, data_that_answers_nothing_is_rejected) {
     feed(&master, from_slave(10));
     feed(&master, from_slave(11));
     cr_assert(master.delivery_count == 1 && test_host_status(&master).rejected == 1);
+    slave_after(FIRST_DATA - 1);
+    test_host_set_output(&slave, NULL);
+    feed(&slave, from_master(10));
+    feed(&slave, from_master(11));
+    cr_assert(slave.delivery_count == 1 && test_host_status(&slave).rejected == 1);
 }
 
 Test(exchange, a_late_answer_does_not_revive_a_stopped_master) {
@@ -239,4 +244,23 @@ Test(exchange, an_output_counts_as_carried_only_once_it_is_answered) {
     cr_assert_eq(master.carried_generation, master.output.generation - 1);
     feed(&master, from_slave(12));
     cr_assert_eq(master.carried_generation, master.output.generation);
+}
+
+Test(exchange, a_disconnect_shows_that_the_peer_has_had_an_invalid_output) {
+    slave_after(FIRST_DATA);
+    test_host_set_output(&slave, NULL);
+    cr_assert_lt(slave.carried_generation, slave.output.generation);
+    test_frame disconnect = disconnect_frame(SS_FSCP19_REQUESTED);
+    test_host_receive(&slave, &disconnect);
+    cr_assert_eq(slave.carried_generation, slave.output.generation);
+}
+
+Test(exchange, an_old_disconnect_still_on_show_does_not_end_the_next_attempt) {
+    test_frame old = disconnect_frame(SS_FSCP19_REQUESTED);
+    master_after(FIRST_DATA);
+    test_host_receive(&master, &old);
+    test_host_request(&master, SS_REQUEST_RESTART);
+    wait_us(&master, RESPONSE_US);
+    test_host_receive(&master, &old);
+    cr_assert_eq(test_host_status(&master).phase, SS_FSCP19_KEY_RECOGNIZING);
 }
