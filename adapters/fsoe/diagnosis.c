@@ -3,7 +3,7 @@
 #include "adapters/fsoe/pdu.h"
 
 /* 9.5.2 allows one reset for an error in five hours. */
-#define ERROR_SPACING_US (UINT64_C(5) * 3600 * 1000 * SS_US_PER_MS)
+#define ERROR_SPACING_US ss_ms_to_us(5 * 3600 * 1000)
 
 /* Leftovers of an old connection can spoil an attempt or two. */
 enum {
@@ -66,7 +66,7 @@ static void note_setup_error(ss_fsoe_diagnosis *diagnosis, const ss_host *host, 
         return;
     }
     show_error(diagnosis, error.code, now_us);
-    uint32_t code_bit = UINT32_C(1) << (error.code < 31 ? error.code : 31);
+    uint32_t code_bit = 1U << (error.code < 31 ? error.code : 31);
     if ((diagnosis->told_codes & code_bit) != 0) {
         return;
     }
