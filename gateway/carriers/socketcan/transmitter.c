@@ -63,9 +63,12 @@ static bool write_frame(transmitter *self, const can_message *message) {
 
 /* False if the interface refused a frame. */
 static bool write_next(transmitter *self, uint64_t now_us) {
-    if (self->has_second && now_us < self->first_written_us + self->max_queue_us &&
-        !write_frame(self, &self->second)) {
-        return false;
+    if (self->has_second) {
+        bool too_late = now_us >= self->first_written_us + self->max_queue_us;
+        /* One that was refused until too late is kept back, to end as a stall. */
+        if (too_late ? self->waiting : !write_frame(self, &self->second)) {
+            return false;
+        }
     }
     self->has_second = false;
     can_batch *batch = can_outbox_next(self->owner, now_us);
