@@ -1,0 +1,338 @@
+/* Every row of IEC 61784-3-8, Tables 37 and 43, and the cases for which they have none. */
+#include "tests/unit/cclink_ie_safety/script.h"
+
+#include <criterion/criterion.h>
+#include <stdio.h>
+#include <string.h>
+
+/* CTRL, in the layout of wire.h. */
+enum {
+    CONNECT = 0x00,
+    NETWORK = 0x01,
+    STATION = 0x02,
+    FUNCTION = 0x03,
+    READ = 0xFA,
+    WRITE = 0xFB,
+    READY = 0xFC,
+    MO = 0xFD,
+    GO = 0xFE,
+    REFRESH = 0xFF,
+    RSP = 0x100,
+    ERR = 0x400,
+    SEQ = 0x800
+};
+
+#define NONE NO_PDU
+#define ANY (NO_PDU - 1)
+
+typedef enum {
+    STOPPED,
+    RUNS
+} timer;
+
+typedef struct {
+    const char *name;
+    const char *script;
+    uint32_t state;
+    uint32_t sent;
+    timer roundtrip_timer;
+    const char *fault;
+} row;
+
+/* The ways to each state. */
+#define M2 "connect "
+#define M3 M2 "network "
+#define M4 "connect+functions network station "
+#define M5 M3 "station "
+#define M6 M5 "ready go "
+#define M7 "connect+functions network station+wrong "
+#define M7_READING M7 "write1 write2 write3 "
+#define M7_INVOKING M7_READING "read1 read2 read3 "
+#define S1 "connect "
+#define S2 S1 "network "
+#define S3 S2 "station "
+#define S4 S3 "size30 "
+#define S5 S3 "ready "
+#define S6 S5 "go "
+#define S7 S1 "network+wrong "
+
+// clang-format off
+static const row master_rows[] = {
+    {"MT0 MT1", "", 1, CONNECT, RUNS, ""},
+    {"MT2", "connect", 2, NETWORK, RUNS, ""},
+    {"MT29", "connect+busy send", 1, CONNECT, RUNS, ""},
+    {"MT3 and then MT1", "timeout", 1, CONNECT, RUNS, ""},
+    {"MT4 Error state", "connect+error", 7, READ | ERR, RUNS, "peer_error"},
+    {"MT4 CTRL", "connect+reserved", 7, WRITE | ERR, RUNS, "control"},
+    {"MT4 version", "connect+wrong", 7, WRITE | ERR, RUNS, "unsupported"},
+    {"MT4 functions", "connect+list", 7, WRITE | ERR, RUNS, "unsupported"},
+    {"MT4 fragment", "connect+fragment", 7, WRITE | ERR, RUNS, "fragment"},
+    {"MT5", M2 "network", 3, STATION, RUNS, ""},
+    {"MT30", M2 "network+busy send", 2, NETWORK, RUNS, ""},
+    {"MT6 timeout", M2 "timeout", 7, WRITE | ERR, RUNS, "roundtrip_timeout"},
+    {"MT6 error", M2 "network+wrong", 7, WRITE | ERR, RUNS, "network_parameter"},
+    {"MT7", M3 "station", 5, READY, RUNS, ""},
+    {"MT8", M4, 4, FUNCTION, RUNS, ""},
+    {"MT31", M3 "station+busy send", 3, STATION, RUNS, ""},
+    {"MT9 timeout", M3 "timeout", 7, WRITE | ERR, RUNS, "roundtrip_timeout"},
+    {"MT9 error", M3 "station+wrong", 7, WRITE | ERR, RUNS, "station_parameter"},
+    {"MT9 list", M3 "station+list", 7, WRITE | ERR, RUNS, "unsupported"},
+    {"MT10", M4 "size30", 4, FUNCTION, RUNS, ""},
+    {"MT11", M4 "size30+busy send", 4, FUNCTION, RUNS, ""},
+    {"MT12", M4 "size30 size31", 5, READY, RUNS, ""},
+    {"MT13 timeout", M4 "timeout", 7, WRITE | ERR, RUNS, "roundtrip_timeout"},
+    {"MT13 error", M4 "size30 size31+wrong", 7, WRITE | ERR, RUNS, "data_size"},
+    {"MT14", M5 "ready", 6, GO, RUNS, ""},
+    {"MT32", M5 "ready+busy send", 5, READY, RUNS, ""},
+    {"MT15 timeout", M5 "timeout", 7, WRITE | ERR, RUNS, "roundtrip_timeout"},
+    {"MT15 error", M5 "ready+seq", 7, WRITE | ERR, RUNS, "control"},
+    {"MT16", M6 "send", 6, REFRESH, STOPPED, ""},
+    {"MT17", M6 "until-mo", 6, ANY, RUNS, ""},
+    {"MT18 response", M6 "until-mo mo", 6, ANY, STOPPED, ""},
+    {"MT18 time to send", M6 "until-mo mo send", 6, GO | SEQ, RUNS, ""},
+    {"MT33", M6 "until-mo feed10 mo+mobusy feed10 send", 6, REFRESH, RUNS, ""},
+    {"MT19", M6 "until-mo mo refresh go", 6, ANY, STOPPED, ""},
+    {"MT20 Error state", M6 "refresh+error", 7, READ | ERR, RUNS, "peer_error"},
+    {"MT20 order", M6 "refresh+old", 7, WRITE | ERR, RUNS, "order"},
+    {"MT20 loss", M6 "refresh+skip", 7, WRITE | ERR, RUNS, "loss"},
+    {"MT20 CTRL", M6 "refresh+busy", 7, WRITE | ERR, RUNS, "control"},
+    {"MT20 timeout", M6 "until-mo feed18", 7, ANY, RUNS, "roundtrip_timeout"},
+    {"MT20 S-RefreshMO-rsp", M6 "until-mo mo+seq", 7, WRITE | ERR, RUNS, "control"},
+    {"MT20 S-RefreshGO-rsp", M6 "until-mo mo refresh go+error", 7, READ | ERR, RUNS, "peer_error"},
+    {"MT23", M7, 7, WRITE | ERR, RUNS, "station_parameter"},
+    {"MT36", M7 "write1", 7, WRITE | ERR, RUNS, "station_parameter"},
+    {"MT37", M7 "write1+busy send", 7, WRITE | ERR, RUNS, "station_parameter"},
+    {"MT24 and then MT21", M7_READING, 7, READ | ERR, RUNS, "station_parameter"},
+    {"MT34", M7_READING "read1", 7, READ | ERR, RUNS, "station_parameter"},
+    {"MT35", M7_READING "read1+busy send", 7, READ | ERR, RUNS, "station_parameter"},
+    {"MT22", M6 "refresh+error read1 read2 read3", 7, NONE, STOPPED, "peer_error"},
+    {"MT26", M7_INVOKING, 7, FUNCTION | ERR, RUNS, "station_parameter"},
+    {"MT27", M7_INVOKING "size30 size31+wrong", 7, NONE, STOPPED, "station_parameter"},
+    {"MT28", M7_INVOKING "size30+busy send", 7, FUNCTION | ERR, RUNS, "station_parameter"},
+    {"MT25 by the user", M6 "refresh+error restart", 1, CONNECT, RUNS, "peer_error"},
+    {"MT25 before any data", M7 "timeout", 1, CONNECT, RUNS, "station_parameter"},
+    {"stays without the user", M6 "refresh+error timeout", 7, NONE, STOPPED, "peer_error"},
+    {"delay_detection_timer", M6 "silence", 7, WRITE | ERR, RUNS, "refresh_timeout"},
+    {"sent too soon", M6 "refresh+early", 7, WRITE | ERR, RUNS, "interval"},
+    {"other stamp", M2 "network+old", 2, NONE, RUNS, ""},
+    {"other command", M2 "station", 7, WRITE | ERR, RUNS, "control"},
+    {"a request", M2 "network+ack", 7, WRITE | ERR, RUNS, "control"},
+    {"data before the offset", M5 "ready refresh", 7, WRITE | ERR, RUNS, "control"},
+    {"unasked response", M6 "mo", 7, WRITE | ERR, RUNS, "control"},
+    {"repetition", M5 "ready again go again", 6, NONE, STOPPED, ""},
+    {"other fragment", M7 "write2", 7, NONE, STOPPED, "station_parameter"},
+    {"stop", M6 "stop", 7, WRITE | ERR, RUNS, ""},
+    {"restart without need", M6 "restart", 6, NONE, STOPPED, ""},
+};
+
+/* Both functions end at once, so the condition of ST8, ST11 and ST23 never holds: not Busy. */
+static const row slave_rows[] = {
+    {"ST0", "", 0, NONE, STOPPED, ""},
+    {"ST1", "connect", 1, CONNECT | RSP, RUNS, ""},
+    {"ST2", S1 "network", 2, NETWORK | RSP, RUNS, ""},
+    {"ST25", S1 "connect", 1, CONNECT | RSP, RUNS, ""},
+    {"ST26", S1 "network+busy", 1, NETWORK | RSP, RUNS, ""},
+    {"ST27", S1 "timeout", 7, NONE, STOPPED, "roundtrip_timeout"},
+    {"ST3 S-Data", S1 "network+wrong", 7, NETWORK | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST3 CTRL", S1 "network+reserved", 7, NETWORK | RSP | ERR, STOPPED, "control"},
+    {"ST3 fragment", S1 "network+fragment", 7, NETWORK | RSP | ERR, STOPPED, "fragment"},
+    {"ST28", S1 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST29", S1 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST4", S2 "station", 3, STATION | RSP, RUNS, ""},
+    {"ST30", S2 "station+busy", 2, STATION | RSP, RUNS, ""},
+    {"ST31", S2 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST32", S2 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST5 timeout", S2 "timeout", 7, NONE, STOPPED, "roundtrip_timeout"},
+    {"ST5 error", S2 "station+list", 7, STATION | RSP | ERR, STOPPED, "unsupported"},
+    {"ST6", S3 "ready", 5, READY | RSP, RUNS, ""},
+    {"ST33", S3 "ready+busy", 3, READY | RSP, RUNS, ""},
+    {"ST7 ST8", S3 "size30", 4, FUNCTION | RSP, RUNS, ""},
+    {"ST34", S3 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST35", S3 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST9 timeout", S3 "timeout", 7, NONE, STOPPED, "roundtrip_timeout"},
+    {"ST9 S-InvokeFunc-req", S3 "size5", 7, FUNCTION | RSP | ERR, STOPPED, "unsupported"},
+    {"ST9 S-RefreshReady-req", S3 "ready+error", 7, READY | RSP | ERR, STOPPED, "peer_error"},
+    {"ST10 ST11", S4 "size31", 4, FUNCTION | RSP, RUNS, ""},
+    {"ST12", S4 "ready", 5, READY | RSP, RUNS, ""},
+    {"ST36", S4 "size31+busy+wrong", 4, FUNCTION | RSP, RUNS, ""},
+    {"ST37", S4 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST38", S4 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST13 timeout", S4 "timeout", 7, NONE, STOPPED, "roundtrip_timeout"},
+    {"ST13 S-InvokeFunc-req", S4 "size31+wrong", 7, FUNCTION | RSP | ERR, STOPPED, "data_size"},
+    {"ST13 S-RefreshReady-req", S4 "ready+ack", 7, READY | RSP | ERR, STOPPED, "control"},
+    {"ST14", S5 "go", 6, GO | RSP, STOPPED, ""},
+    {"ST39", S5 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST40", S5 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST15 timeout", S5 "timeout", 7, NONE, STOPPED, "roundtrip_timeout"},
+    {"ST15 Error A", S5 "go+wrong", 7, GO | RSP | ERR, STOPPED, "clock_offset"},
+    {"ST15 Error B, order", S5 "go+old", 7, GO | RSP | ERR, STOPPED, "order"},
+    {"ST15 Error B, CTRL", S5 "go+seq", 7, GO | RSP | ERR, STOPPED, "control"},
+    {"ST16", S6 "send", 6, REFRESH, STOPPED, ""},
+    {"ST17", S6 "mo", 6, MO | RSP | SEQ, RUNS, ""},
+    {"ST18", S6 "mo go", 6, GO | RSP | SEQ, STOPPED, ""},
+    {"ST41", S6 "write1+last", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST42", S6 "write1", 7, WRITE | RSP | ERR, STOPPED, "peer_error"},
+    {"ST19 order", S6 "refresh+old", 7, REFRESH | ERR, STOPPED, "order"},
+    {"ST19 loss", S6 "refresh+skip", 7, REFRESH | ERR, STOPPED, "loss"},
+    {"ST19 CTRL", S6 "refresh+ack", 7, REFRESH | ERR, STOPPED, "control"},
+    {"ST19 S-RefreshMO-req", S6 "mo+error", 7, MO | RSP | ERR | SEQ, STOPPED, "peer_error"},
+    {"ST19 S-RefreshGO-req", S6 "mo go+old", 7, GO | RSP | ERR | SEQ, STOPPED, "order"},
+    {"ST19 timeout", S6 "mo feed18", 7, ANY, STOPPED, "roundtrip_timeout"},
+    {"ST43", S7 "read1", 7, READ | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST20", S7 "read1 read2 read3", 7, READ | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST44", S7 "write1", 7, WRITE | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST21", S7 "write1 write2 write3", 7, WRITE | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST22 ST23", S7 "size30", 7, FUNCTION | RSP | ERR, STOPPED, "network_parameter"},
+    {"ST24 by the user", S6 "refresh+error restart", 0, NONE, STOPPED, "peer_error"},
+    {"ST24 before any data", S7 "silence", 0, NONE, STOPPED, "network_parameter"},
+    {"stays without the user", S6 "refresh+error timeout connect", 7, NONE, STOPPED, "peer_error"},
+    {"delay_detection_timer", S6 "silence", 7, REFRESH | ERR, STOPPED, "refresh_timeout"},
+    {"never measured again", S6 "feed143", 7, ANY, STOPPED, "clock_offset"},
+    {"one unusable measurement", S6 "mo go+wrong", 6, GO | RSP | SEQ, STOPPED, ""},
+    {"MO busy", S6 "mo+mobusy", 6, REFRESH, STOPPED, ""},
+    {"other version", "connect+wrong", 7, CONNECT | RSP | ERR, STOPPED, "unsupported"},
+    {"other command", S1 "station", 7, STATION | RSP | ERR, STOPPED, "control"},
+    {"unknown command", S1 "unknown", 7, 0xF1 | RSP | ERR, STOPPED, "control"},
+    {"older request", S1 "network+old", 1, NONE, RUNS, ""},
+    {"repeated request", S2 "again", 2, NONE, RUNS, ""},
+    {"repeated S-Connect-req", S1 "again", 1, NONE, RUNS, ""},
+    {"S-Connect-req while connected", S6 "connect", 6, NONE, STOPPED, ""},
+    {"other fragment", S7 "read1 read3", 7, NONE, STOPPED, "network_parameter"},
+    {"a fourth fragment", S7 "read1 read2 read3 read4", 7, NONE, STOPPED, "network_parameter"},
+    {"a request after the end", S7 "station", 7, NONE, STOPPED, "network_parameter"},
+    {"stop", S6 "stop", 7, REFRESH | ERR, STOPPED, ""},
+};
+// clang-format on
+
+static void check_rows(uint32_t role, const row *rows, size_t count) {
+    ss_cclink_ie_settings settings = script_settings(role);
+    for (const row *each = rows; each < rows + count; each++) {
+        script_start(&settings);
+        script_play(each->script);
+        const ss_cclink_ie_connection *connection = host.endpoint;
+        timer roundtrip_timer = connection->roundtrip_due_us == SS_NEVER ? STOPPED : RUNS;
+        uint32_t state = test_host_status(&host).phase;
+        cr_expect(state == each->state && (each->sent == ANY || script_answer() == each->sent) &&
+                      roundtrip_timer == each->roundtrip_timer &&
+                      strcmp(script_fault(), each->fault) == 0 &&
+                      (host.input_state == SS_INPUT_FAULT) == (each->fault[0] != '\0'),
+                  "%s: state %u, sent %#x, timer %d, fault '%s'", each->name, state,
+                  script_answer(), roundtrip_timer, script_fault());
+    }
+    test_host_free(&host);
+}
+
+static void check_names(const char *prefix, unsigned last, const row *rows, size_t count) {
+    for (unsigned number = 0; number <= last; number++) {
+        char wanted[16];
+        snprintf(wanted, sizeof wanted, "%s%u ", prefix, number);
+        bool named = false;
+        for (size_t i = 0; i < count; i++) {
+            char name[64];
+            snprintf(name, sizeof name, "%s ", rows[i].name);
+            named = named || strstr(name, wanted) != NULL;
+        }
+        cr_expect(named, "%shas no test", wanted);
+    }
+}
+
+Test(state_tables, master_follows_table_37) {
+    check_rows(SS_CCLINK_IE_MASTER, master_rows, SS_COUNT(master_rows));
+    check_names("MT", 37, master_rows, SS_COUNT(master_rows));
+}
+
+Test(state_tables, slave_follows_table_43) {
+    check_rows(SS_CCLINK_IE_SLAVE, slave_rows, SS_COUNT(slave_rows));
+    check_names("ST", 44, slave_rows, SS_COUNT(slave_rows));
+}
+
+Test(state_tables, master_gives_up_on_a_slave_that_stays_busy) {
+    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
+    settings.busy_limit = 2;
+    script_start(&settings);
+    script_play("connect+busy send connect+busy send connect network+busy send network+busy send");
+    cr_expect_str_eq(script_fault(), "");
+    script_play("network+busy");
+    cr_expect_str_eq(script_fault(), "busy");
+    test_host_free(&host);
+}
+
+static void start_refreshing(uint32_t role) {
+    ss_cclink_ie_settings settings = script_settings(role);
+    script_start(&settings);
+    script_play(M6 "refresh");
+}
+
+Test(receive_checks, steps_and_delays_at_their_limits) {
+    /* A PDU arrives `after` ticks after the last, stamped `step` ticks after it. */
+    static const struct {
+        int step;
+        int after;
+        const char *fault;
+    } cases[] = {
+        {-1, 40, "order"},
+        {PERIOD - 1, 40, "interval"},
+        {PERIOD, 40, ""},
+        {INTERVAL, 79, ""},
+        {INTERVAL + 1, 80, "loss"},
+        {INTERVAL, INTERVAL - LINK_DELAY + 1, ""},
+        {PERIOD, REFRESH_INTERVAL - 1, ""},
+        {PERIOD, REFRESH_INTERVAL, "refresh_timeout"},
+    };
+    for (uint32_t role = 0; role < 2; role++) {
+        for (size_t i = 0; i < SS_COUNT(cases); i++) {
+            start_refreshing(role);
+            test_host_run_until(&host, host.now_us + TICKS(cases[i].after - 3));
+            script_refresh_stamped(cases[i].step);
+            cr_expect_str_eq(script_fault(), cases[i].fault, "role %u, case %zu", role, i);
+        }
+        for (int beyond = 0; beyond < 2; beyond++) {
+            start_refreshing(role);
+            test_host_run_until(&host, host.now_us + TICKS(PERIOD + ALLOWABLE_DELAY - 3));
+            script_refresh_stamped(PERIOD);
+            test_host_run_until(&host, host.now_us + TICKS(PERIOD + LINK_DELAY - 1 + beyond));
+            script_refresh_stamped(PERIOD);
+            cr_expect_str_eq(script_fault(), beyond ? "delay" : "", "late, role %u", role);
+            start_refreshing(role);
+            script_refresh_stamped(PERIOD);
+            test_host_run_until(&host, host.now_us + TICKS(1 - beyond));
+            script_refresh_stamped(PERIOD);
+            cr_expect_str_eq(script_fault(), beyond ? "delay" : "", "early, role %u", role);
+        }
+    }
+    test_host_free(&host);
+}
+
+Test(receive_checks, discarded_pdus_deliver_nothing_and_restart_no_timer) {
+    static const char *const words[] = {"refresh+corrupt", "refresh+foreign", "again"};
+    static const char *const warnings[] = {"crc", "connection_id", ""};
+    for (uint32_t i = 0; i < 2 * SS_COUNT(words); i++) {
+        start_refreshing(i % 2);
+        uint64_t limit_us = host.now_us + TICKS(REFRESH_INTERVAL - 3);
+        size_t deliveries = host.delivery_count;
+        script_play(words[i / 2]);
+        cr_expect_eq(host.delivery_count, deliveries);
+        cr_expect_str_eq(test_host_last_cause(&host), warnings[i / 2]);
+        test_host_run_until(&host, limit_us);
+        cr_expect_str_eq(script_fault(), "refresh_timeout");
+    }
+    test_host_free(&host);
+}
+
+Test(error_records, tell_the_peer_the_category_and_code_of_table_41) {
+    start_refreshing(SS_CCLINK_IE_MASTER);
+    script_play("silence");
+    cr_expect_arr_eq(script_newest()->data, "\x01\x80\x37\x01\x00\x00", 6); /* 311, 0 */
+    script_play("write1 write2");
+    cr_expect_arr_eq(script_newest()->data, "\x03\x00\x00\x00\x00\x00", 6);
+    script_play("write3 read1");
+    const ss_event *event = &host.events[host.event_count - 1];
+    cr_expect_str_eq(event->cause->name, "peer_record");
+    cr_expect(event->values[0] == 311 && event->values[1] == 1);
+
+    start_refreshing(SS_CCLINK_IE_SLAVE);
+    script_play("refresh+skip read1");
+    cr_expect_arr_eq(script_newest()->data, "\x01\x80\x36\x01\x01\x00", 6); /* 310, 1 */
+    cr_expect_null(ss_cclink_ie_record_meaning((ss_cclink_ie_record){310, 9}));
+    test_host_free(&host);
+}
