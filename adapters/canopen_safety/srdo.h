@@ -40,7 +40,7 @@ static inline void ss_srdo_send_gfc(const ss_host *host) {
     host->send(host->context, &(ss_frame){.channel = SS_SRDO_GFC_ID}, 1);
 }
 
-void ss_srdo_check(const ss_settings *settings, const ss_problem_sink *problems);
+void ss_srdo_check(const ss_settings *common, const ss_problem_sink *problems);
 void ss_srdo_check_together(const ss_placement *connections, size_t count,
                             const ss_problem_sink *problems);
 void ss_srdo_analyse(const ss_settings *settings, ss_analysis *analysis);

@@ -5,6 +5,7 @@
 #include <linux/can.h>
 #include <linux/can/error.h>
 #include <linux/can/raw.h>
+#include <linux/rtnetlink.h>
 #include <linux/sockios.h>
 #include <pthread.h>
 #include <signal.h>
@@ -34,7 +35,7 @@ static struct ifreq request_for(const errand *job) {
     return request;
 }
 
-/* Asking libsocketcan about an interface without a controller would print an error. */
+/* Virtual interfaces have no device, and libsocketcan prints an error when asked about one. */
 static bool has_controller(const errand *job) {
     char path[sizeof "/sys/class/net//device" + IF_NAMESIZE];
     snprintf(path, sizeof path, "/sys/class/net/%s/device", job->interface);
@@ -95,26 +96,60 @@ static void open_socket(errand *job) {
 }
 
 /* The kernel empties an interface's queue whenever its length is changed. */
-static bool empty_queue(errand *job, int any_socket) {
+static void empty_queue(errand *job, int any_socket) {
     static const char action[] = "empty the interface's queue";
     struct ifreq request = request_for(job);
     if (!succeeded(job, ioctl(any_socket, SIOCGIFTXQLEN, &request), action)) {
-        return false;
+        return;
     }
     struct ifreq longer = request;
     longer.ifr_qlen++;
-    return succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &longer), action) &&
-           succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &request), action);
+    if (succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &longer), action)) {
+        succeeded(job, ioctl(any_socket, SIOCSIFTXQLEN, &request), action);
+    }
 }
 
-/* Only stopping a controller takes a frame out of it. Emptying the queue first shows whether that
- * is permitted, and leaves a virtual interface up for the other programs on it. */
+/* Down and up go to the kernel in one call, unlike with libsocketcan, so that a gateway which ends
+ * in between cannot leave the interface down. */
+static void cycle_interface(errand *job) {
+    static const char action[] = "restart the controller";
+    struct {
+        struct nlmsghdr header;
+        struct ifinfomsg link;
+    } steps[2] = {0};
+    for (size_t i = 0; i < 2; i++) {
+        steps[i].header = (struct nlmsghdr){
+            .nlmsg_len = sizeof steps[i], .nlmsg_type = RTM_SETLINK, .nlmsg_flags = NLM_F_REQUEST};
+        steps[i].link = (struct ifinfomsg){.ifi_index = (int)if_nametoindex(job->interface),
+                                           .ifi_flags = i == 0 ? 0 : IFF_UP,
+                                           .ifi_change = IFF_UP};
+    }
+    int route = socket(AF_NETLINK, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, NETLINK_ROUTE);
+    if (!succeeded(job, route, action)) {
+        return;
+    }
+    /* The kernel has acted when `send` returns, and answers only to say what went wrong. */
+    struct {
+        struct nlmsghdr header;
+        struct nlmsgerr body;
+    } refusal;
+    if (succeeded(job, (int)send(route, steps, sizeof steps, 0), action) &&
+        recv(route, &refusal, sizeof refusal, 0) == sizeof refusal) {
+        job->error = -refusal.body.error;
+        job->failed_action = action;
+    }
+    close(route);
+}
+
+/* Only stopping a controller takes a frame out of it. A virtual interface has none, and stays up
+ * for the other programs on it. One that somebody has taken down meanwhile stays down. */
 static void purge(errand *job, int any_socket) {
-    int state = 0;
-    if (empty_queue(job, any_socket) && has_controller(job) &&
-        can_get_state(job->interface, &state) == 0 && state < CAN_STATE_BUS_OFF &&
-        succeeded(job, can_do_stop(job->interface), "stop the controller")) {
-        succeeded(job, can_do_start(job->interface), "start the controller");
+    struct ifreq request = request_for(job);
+    if (!has_controller(job)) {
+        empty_queue(job, any_socket);
+    } else if (ioctl(any_socket, SIOCGIFFLAGS, &request) == 0 &&
+               (request.ifr_flags & IFF_RUNNING) != 0) {
+        cycle_interface(job);
     }
 }
 

@@ -261,14 +261,10 @@ static bool read_frame(port *self, uint64_t now_us) {
 }
 
 void socketcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
-    const socketcan_session *session = self->state;
+    (void)events;
     if (watch == ERRAND_WATCH) {
         finish_errand(self, now_us);
         return;
-    }
-    if ((events & PORT_FAILED) != 0) {
-        /* An error ends a watch, but the socket outlives the one that a purge causes. */
-        port_watch(self, SOCKET_WATCH, session->socket, PORT_READABLE);
     }
     unsigned reads = 0;
     while (reads < MAX_READS && read_frame(self, now_us)) {

@@ -69,6 +69,7 @@ static bool write_next(transmitter *self, uint64_t now_us) {
         if (too_late ? self->waiting : !write_frame(self, &self->second)) {
             return false;
         }
+        self->batch_written |= !too_late;
     }
     self->has_second = false;
     can_batch *batch = can_outbox_next(self->owner, now_us);
@@ -79,6 +80,7 @@ static bool write_next(transmitter *self, uint64_t now_us) {
         return false;
     }
     self->has_second = batch->count > 1;
+    self->batch_written |= !self->has_second;
     self->second = batch->messages[1];
     self->first_written_us = now_us;
     can_outbox_served(batch);
@@ -94,7 +96,7 @@ uint64_t transmitter_service(transmitter *self, uint64_t now_us) {
         }
         self->in_flight = false;
         self->waiting = false;
-        self->flowing = true;
+        self->flowing = self->batch_written;
     } else if (!self->flowing && self->interface->queued(self->owner)) {
         return now_us + STALLED_POLL_US; /* Frames from before the stall could not be purged. */
     }

@@ -30,8 +30,9 @@ typedef struct {
     port *owner;
     uint64_t max_queue_us;
 
-    bool flowing; /* A frame has left since the start or the last stall. */
+    bool flowing; /* A whole batch has left since the start or the last stall. */
     bool in_flight;
+    bool batch_written; /* The last frame of some batch has been written. */
     can_message unechoed[CAN_BATCH_FRAMES];
     size_t unechoed_count;
     bool waiting; /* For the interface, since waiting_us. */
