@@ -12,6 +12,7 @@ enum {
     CONFIG_FORMAT = 1,
     CONFIG_MAX_OCTETS = 16 * 1024 * 1024, /* Of the text. */
     CONFIG_MAX_DEPTH = 16,                /* Of objects and lists within each other. */
+    CONFIG_MAX_LOGIC_DEPTH = 64,          /* Of logic blocks that feed each other. */
     CONFIG_CHECKSUM_DIGITS = 16,
 };
 
@@ -55,6 +56,7 @@ typedef struct {
     /* NULL or 0 if there is an error. */
     plan *plan;                       /* Its checksum is the configuration's. */
     json_t *canonical;                /* The meaning alone; itself a valid configuration. */
+    json_t *effective;                /* The same with every default written out. */
     const ss_analysis *analyses;      /* One for each connection of the plan. */
     const config_reaction *reactions; /* One for each route, in the order of the plan. */
     size_t reaction_count;
@@ -109,9 +111,11 @@ void config_print_report(const config *loaded, FILE *stream);
  *   number, flag, choice, text, octets, numbers, records: see adapters/parameter.h;
  *   real: any number;  value: one of a signal's type;  signal_type;
  *   name, names: of what "refers_to" says: protocol, role, carrier, function, port, connection,
- *       group, source (a received signal or a logic block) or destination (a sent signal);
+ *       group, source (a received signal or a logic block), destination (a sent signal) or
+ *       sibling (a signal beside this one, by its own name);
  *   object, map (of names to objects), list (of objects): with the keys that "keys" names, an entry
- *       of the top-level "keys", or "link" for the carrier's link_parameters. */
+ *       of the top-level "keys", "link" for the carrier's link_parameters, or "signal" for
+ *       "receive_signal" or "send_signal", by the direction. */
 json_t *config_catalogue_json(void);
 
 /* The JSON Schema of the format, and the reference page in Markdown. */
