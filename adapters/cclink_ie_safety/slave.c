@@ -1,9 +1,9 @@
 /* SFSPM-S (IEC 61784-3-8, Table 43). Comments name the table's rows. */
 #include "adapters/cclink_ie_safety/connection.h"
 
-#define CLOCK_MASK ((UINT64_C(1) << 48) - 1)
+#define CLOCK_MASK (((uint64_t)1 << 48) - 1)
 /* A clock less than this far ahead (six days) is taken to be the one that was seen before. */
-#define SAME_CLOCK_TICKS (UINT64_C(1) << 32)
+#define SAME_CLOCK_TICKS ((uint64_t)1 << 32)
 
 typedef struct {
     ss_cclink_ie_connection connection;

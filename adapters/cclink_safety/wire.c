@@ -97,7 +97,7 @@ static uint16_t word_of(const uint8_t *octets, uint32_t size, uint32_t index) {
     return (uint16_t)((at < size ? octets[at] : 0) | (at + 1 < size ? octets[at + 1] : 0) << 8);
 }
 
-static uint32_t word_count(const ss_cclink_settings *settings, uint8_t command) {
+static uint32_t word_count(const ss_cclink_settings *settings, uint32_t command) {
     switch (command) {
     case SS_CCLINK_READ_PRODUCT:
     case SS_CCLINK_WRITE_PRODUCT:
@@ -111,7 +111,7 @@ static uint32_t word_count(const ss_cclink_settings *settings, uint8_t command) 
     }
 }
 
-static uint16_t word_at(const ss_cclink_settings *settings, uint8_t command, uint32_t index) {
+static uint16_t word_at(const ss_cclink_settings *settings, uint32_t command, uint32_t index) {
     switch (command) {
     case SS_CCLINK_ESTABLISH:
         return (uint16_t)settings->monitor_ms;
@@ -132,12 +132,12 @@ static uint16_t word_at(const ss_cclink_settings *settings, uint8_t command, uin
 }
 
 ss_cclink_step ss_cclink_step_at(const ss_cclink_settings *settings, uint32_t index) {
-    for (uint8_t command = SS_CCLINK_ESTABLISH; command <= SS_CCLINK_EXCHANGE_TOKENS; command++) {
+    for (uint32_t command = SS_CCLINK_ESTABLISH; command <= SS_CCLINK_EXCHANGE_TOKENS; command++) {
         if (index < word_count(settings, command)) {
             bool read = command == SS_CCLINK_READ_PRODUCT ||
                         command == SS_CCLINK_READ_PARAMETER_CRC ||
                         command == SS_CCLINK_EXCHANGE_TOKENS;
-            return (ss_cclink_step){command, read, word_at(settings, command, index)};
+            return (ss_cclink_step){(uint8_t)command, read, word_at(settings, command, index)};
         }
         index -= word_count(settings, command);
     }

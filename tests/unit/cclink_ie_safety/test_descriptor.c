@@ -65,9 +65,9 @@ Test(analysis, gives_the_response_time_of_12_9_3) {
     ss_analysis analysis = {0};
     protocol->analyse(&settings.common, &analysis);
     /* The clause's last form, Tmpc + 4 Dlt + 2 Tspc, and the same with the ends changed. */
-    cr_expect_eq(ss_bound_total_us(&analysis.send_fault), (16 + 4 * 64 + 2 * 32) * 1000);
-    cr_expect_eq(ss_bound_total_us(&analysis.receive_fault), (32 + 4 * 64 + 2 * 16) * 1000);
-    cr_expect_eq(ss_bound_total_us(&analysis.send_demand), (16 + 96 + 2 * 64) * 1000);
+    cr_expect_eq(ss_bound_total_us(&analysis.send_fault), (16 + 4 * 64 + 2 * 32) * 1000UL);
+    cr_expect_eq(ss_bound_total_us(&analysis.receive_fault), (32 + 4 * 64 + 2 * 16) * 1000UL);
+    cr_expect_eq(ss_bound_total_us(&analysis.send_demand), (16 + 96 + 2 * 64) * 1000UL);
     cr_expect_eq(analysis.frames_per_second, 188);
 }
 

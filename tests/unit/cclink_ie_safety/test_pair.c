@@ -24,8 +24,9 @@ typedef struct {
     test_host host;
     ss_cclink_ie_settings settings;
     int64_t ppm;
-    uint64_t delay_us; /* Of what this end sends. */
-    uint64_t creep_us; /* Added to the delay with each frame. */
+    uint64_t delay_us;        /* Of what this end sends. */
+    uint64_t creep_us;        /* Added to the delay with each frame. */
+    uint64_t last_arrival_us; /* No frame overtakes another. */
     flight flights[IN_FLIGHT];
     size_t sent;
     size_t arrived;
@@ -52,22 +53,23 @@ static uint64_t next_event_us(const end *self) {
                : due_us;
 }
 
+static uint64_t later(uint64_t first_us, uint64_t second_us) {
+    return first_us > second_us ? first_us : second_us;
+}
+
 static void take_off(end *self) {
     for (const test_frame *frame = test_host_take(&self->host); frame;
          frame = test_host_take(&self->host)) {
         flight *next = &self->flights[self->sent % IN_FLIGHT];
         self->delay_us += self->creep_us;
-        *next = (flight){.sent_us = now_us, .arrival_us = now_us + self->delay_us};
+        self->last_arrival_us = later(self->last_arrival_us, now_us + self->delay_us);
+        *next = (flight){.sent_us = now_us, .arrival_us = self->last_arrival_us};
         memcpy(next->octets, frame->octets, sizeof next->octets);
         if (self->sent < RECORDED) {
             self->recording[self->sent] = *next;
         }
         self->sent++;
     }
-}
-
-static uint64_t later(uint64_t first_us, uint64_t second_us) {
-    return first_us > second_us ? first_us : second_us;
 }
 
 /* True if the frame passed as data. */
@@ -208,6 +210,20 @@ Test(pair, corrects_the_offset_every_640_ms_at_the_longest_intervals_without_a_w
         longest_us = later(longest_us, now_us - corrected_us);
     }
     cr_expect_leq(longest_us, 640000, "%lu", (unsigned long)longest_us);
+}
+
+Test(pair, runs_with_any_jitter_within_the_link_delay) {
+    uint32_t random = 1;
+    drift(100, 10, 30, SECONDS(1));
+    for (int i = 0; i < 4000; i++) {
+        random = random * 1664525 + 1013904223;
+        /* The extremes in turn are the hardest on the offset. */
+        ends[random >> 31].delay_us = (random >> 30 & 1) * TICKS(LINK_DELAY - 3);
+        run_for(random >> 18);
+    }
+    cr_expect(both_valid());
+    cr_expect_eq(event_count(), 0, "%s, %s", test_host_last_cause(&ends[MASTER].host),
+                 test_host_last_cause(&ends[SLAVE].host));
 }
 
 Test(pair, catches_a_delay_that_creeps_up_within_the_stated_bounds) {

@@ -106,6 +106,7 @@ static const row master_rows[] = {
     {"MT34", M7_READING "read1", 7, READ | ERR, RUNS, "station_parameter"},
     {"MT35", M7_READING "read1+busy send", 7, READ | ERR, RUNS, "station_parameter"},
     {"MT22", M6 "refresh+error read1 read2 read3", 7, NONE, STOPPED, "peer_error"},
+    {"MT22 short record", M6 "refresh+error read1+last", 7, NONE, STOPPED, "peer_error"},
     {"MT26", M7_INVOKING, 7, FUNCTION | ERR, RUNS, "station_parameter"},
     {"MT27", M7_INVOKING "size30 size31+wrong", 7, NONE, STOPPED, "station_parameter"},
     {"MT28", M7_INVOKING "size30+busy send", 7, FUNCTION | ERR, RUNS, "station_parameter"},
@@ -244,6 +245,14 @@ Test(state_tables, master_follows_table_37) {
 Test(state_tables, slave_follows_table_43) {
     check_rows(SS_CCLINK_IE_SLAVE, slave_rows, SS_COUNT(slave_rows));
     check_names("ST", 44, slave_rows, SS_COUNT(slave_rows));
+}
+
+Test(state_tables, commands_outside_table_34_are_abnormal) {
+    unsigned normal = 0;
+    for (unsigned command = 0; command < 256; command++) {
+        normal += ss_cclink_ie_control_is_normal(&(ss_cclink_ie_pdu){.command = (uint8_t)command});
+    }
+    cr_expect_eq(normal, 10);
 }
 
 Test(state_tables, master_gives_up_on_a_slave_that_stays_busy) {

@@ -88,7 +88,7 @@ Test(stations, exchange_data_with_one_and_two_slots) {
         settings[SLAVE] = settings_for(SLAVE, slots);
         connect_pair();
         cr_expect(both_valid());
-        cr_expect_eq(newest_frame(master).size, 12 * slots);
+        cr_expect_eq(newest_frame(master).size, 12UL * slots);
         cr_expect_eq(master->event_count + slave->event_count, 0);
         cr_expect(test_host_status(master).established && test_host_status(slave).established);
     }
