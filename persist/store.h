@@ -28,9 +28,10 @@ typedef enum {
 } store_result;
 
 typedef enum {
-    STORE_READ,   /* The file must exist with this version's schema, and is not changed. */
-    STORE_UPDATE, /* It must exist, and is migrated. */
-    STORE_CREATE, /* It is made if need be, for its owner alone. */
+    STORE_READ, /* The file must exist with this version's schema, and is not changed. */
+    STORE_READ_ANY_VERSION, /* The same with an earlier schema too; only for copying. */
+    STORE_UPDATE,           /* It must exist, and is migrated. */
+    STORE_CREATE,           /* It is made if need be, for its owner alone. */
 } store_mode;
 
 /* A cryptographic hash of 256 bits, in hex. */

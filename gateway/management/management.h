@@ -6,6 +6,7 @@
 #ifndef GATEWAY_MANAGEMENT_MANAGEMENT_H
 #define GATEWAY_MANAGEMENT_MANAGEMENT_H
 
+#include "gateway/config/config.h"
 #include "persist/store.h"
 
 #include <jansson.h>
@@ -61,9 +62,13 @@ void management_acknowledge(management *self, const char *who, const json_t *nam
 /* {revision, time, who, why, name, checksum, config}. A blank gateway has revision 0. */
 management_answer management_configuration(management *self);
 
+/* The same, compiled; NULL for a blank gateway. Valid until the loop runs again. */
+const config *management_active_config(const management *self);
+
 /* Validates a draft and compares it with what runs:
- * {valid, problems, checksum, base_revision, identical, interrupted: [NAME], added, removed}
- * The three lists name connections. A wrong draft is MANAGEMENT_OK with `valid` false. */
+ * {valid, problems, checksum, base_revision, difference, report}
+ * The lists and objects are those of config.h. A wrong draft is MANAGEMENT_OK with `valid` false.
+ */
 management_answer management_preview(management *self, const char *text, size_t size);
 
 typedef struct {
