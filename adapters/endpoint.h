@@ -47,7 +47,7 @@ typedef enum {
     SS_INPUT_WAITING,   /* None yet, or the host stopped the connection. Not a fault. */
     SS_INPUT_VALID,     /* Fresh and checked. */
     SS_INPUT_PEER_SAFE, /* The connection works and the peer says that it has no valid data. */
-    SS_INPUT_FAULT,     /* The connection failed; holds until fresh data or a stop request. */
+    SS_INPUT_FAULT,     /* The connection failed; holds until fresh data or a request. */
 } ss_input_state;
 
 typedef enum {

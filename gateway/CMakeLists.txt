@@ -17,6 +17,7 @@ safespan_table(safespan_gateway TABLE carriers TYPE carrier HEADER gateway/carri
                GLOB carriers/*/descriptor.c NAME_REGEX "carriers/(.*)/descriptor.c" SYMBOL @_carrier)
 safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/verify/verifier.h
                GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
+include(api/api.cmake OPTIONAL)
 
 add_executable(safespan main.c)
 target_link_libraries(safespan PRIVATE safespan_gateway)

@@ -54,7 +54,10 @@ static ss_signal_state evaluate_input(const ss_router *router, const ss_node *no
         return (ss_signal_state){.quality = SS_QUALITY_FAULT, .origin = tripped->origin};
     }
     if (source->quality != SS_QUALITY_VALID) {
-        return (ss_signal_state){.quality = source->quality, .origin = source->input_origin};
+        bool counts_as_fault = source->quality == SS_QUALITY_PEER_SAFE &&
+                               router->model->connections[node->connection].peer_safe_is_fault;
+        return (ss_signal_state){.quality = counts_as_fault ? SS_QUALITY_FAULT : source->quality,
+                                 .origin = source->input_origin};
     }
     if (node->type.kind == SS_TYPE_OCTETS) {
         return (ss_signal_state){.quality = SS_QUALITY_VALID};

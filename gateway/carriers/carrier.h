@@ -58,7 +58,8 @@ typedef struct {
     /* Writes a text that is equal for two ports that cannot be open together, such as
      * "udp 127.0.0.1:20002", or "" if there is no such limit. Optional. */
     void (*resource)(const port *described, char *text, size_t capacity);
-    /* The time that the carrier itself can add to a frame's way, such as a bus cycle. Optional. */
+    /* The time that the carrier itself can add to a sent frame's way, such as a bus cycle.
+     * Optional. */
     uint64_t (*delay_us)(const port *described);
     /* Fills the zeroed settings for the far end of one link. Links whose far ports come out equal
      * share one. Returns NULL, or why the far end cannot be played. */
@@ -114,7 +115,8 @@ void port_up(port *self);
 void port_fail(port *self, const ss_event *event);
 
 /* Hands a frame to a link's connection. received_us is when it arrived, by the kernel's time stamp
- * where there is one. Never call it from `send` or `withdraw`; it does not call them either. */
+ * where there is one. Never call it from `send` or `withdraw`. It may call `send`, for an answer
+ * without safe data. */
 void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint64_t received_us);
 
 /* Records an event of the port, or of one link's connection. */

@@ -15,6 +15,9 @@ const ss_cause port_causes[PORT_CAUSE_COUNT] = {
     [PORT_CAUSE_OVERFLOW] = {"port-overflow", SS_EVENT_WARNING,
                              "{0} received frames were lost because they were not read in time",
                              "Reduce the traffic on this port or the load on the computer."},
+    [PORT_CAUSE_UNREACHABLE] = {"port-unreachable", SS_EVENT_WARNING,
+                                "the system cannot send to a peer",
+                                "Check that the network interface is up, and the routes."},
 };
 
 void port_fail_errno(port *self, const char *action, int error) {

@@ -10,6 +10,7 @@ enum {
     PORT_CAUSE_LOST,
     PORT_CAUSE_BLOCKED,  /* Value: for how many ms. */
     PORT_CAUSE_OVERFLOW, /* Value: how many frames. */
+    PORT_CAUSE_UNREACHABLE,
     PORT_CAUSE_COUNT
 };
 

@@ -57,6 +57,9 @@ void engine_receive(engine *self, uint32_t connection, const ss_frame *frame, ui
  * should have been received: one that was not can be taken for lost. */
 void engine_settle(engine *self, uint64_t now_us);
 
+/* Whether a call since the last engine_settle has left something for the next. */
+bool engine_has_work(const engine *self);
+
 /* When engine_settle is needed at the latest. A gap between two turns of more than the plan's
  * max_delay_us is a stall. */
 uint64_t engine_deadline_us(const engine *self);

@@ -1,0 +1,190 @@
+#include "gateway/carriers/datagram.h"
+
+#include "gateway/carriers/port_causes.h"
+
+#include <errno.h>
+#include <stdalign.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+    BATCH = 8,
+    MAX_BATCHES = 64,
+    RECEIVE_BUFFER_OCTETS = 1 << 20,
+    OVERFLOW_REPORT_INTERVAL_US = 10000000,
+    OUTAGE_GAP_US = 5000000, /* Failed sends closer together than this are one outage. */
+    CONTROL_OCTETS = RECEIVE_CLOCK_CONTROL_SIZE + CMSG_SPACE(sizeof(uint32_t)),
+};
+
+typedef struct {
+    struct iovec buffer;
+    socket_address sender;
+    alignas(struct cmsghdr) uint8_t control[CONTROL_OCTETS];
+    uint8_t octets[DATAGRAM_MAX_OCTETS];
+} slot;
+
+void datagram_open(datagram_socket *self, port *owner, const char *listen) {
+    socket_address address;
+    address_parse(listen, &address);
+    int descriptor = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (descriptor < 0) {
+        port_fail_errno(owner, listen, errno);
+        return;
+    }
+    *self = (datagram_socket){.is_open = true, .descriptor = descriptor};
+    int on = 1;
+    int buffer_octets = RECEIVE_BUFFER_OCTETS;
+    (void)setsockopt(descriptor, SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on);
+    (void)setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &buffer_octets, sizeof buffer_octets);
+    receive_clock_start(&self->clock, descriptor);
+    if (bind(descriptor, &address.any, address_size(&address)) != 0) {
+        port_fail_errno(owner, listen, errno);
+        return;
+    }
+    port_watch(owner, 0, descriptor, PORT_READABLE);
+    port_up(owner);
+}
+
+void datagram_close(datagram_socket *self, port *owner) {
+    if (self->is_open) {
+        port_watch(owner, 0, -1, 0);
+        close(self->descriptor);
+        self->is_open = false;
+    }
+}
+
+static void note_overflow(datagram_socket *self, port *owner, struct msghdr *message) {
+    for (struct cmsghdr *control = CMSG_FIRSTHDR(message); control != NULL;
+         control = CMSG_NXTHDR(message, control)) {
+        if (control->cmsg_level != SOL_SOCKET || control->cmsg_type != SO_RXQ_OVFL) {
+            continue;
+        }
+        uint32_t count = 0;
+        memcpy(&count, CMSG_DATA(control), sizeof count);
+        bool may_report =
+            self->overflow_reported_us == 0 ||
+            self->clock.now_us - self->overflow_reported_us >= OVERFLOW_REPORT_INTERVAL_US;
+        if (count != self->overflow_count && may_report) {
+            port_report(owner, NULL,
+                        &(ss_event){.cause = &port_causes[PORT_CAUSE_OVERFLOW],
+                                    .values = {count - self->overflow_count}});
+            self->overflow_count = count;
+            self->overflow_reported_us = self->clock.now_us;
+        }
+    }
+}
+
+void datagram_read(datagram_socket *self, port *owner,
+                   void (*handle)(port *owner, const datagram *received)) {
+    slot slots[BATCH];
+    struct mmsghdr messages[BATCH];
+    for (int batches = 0, count = BATCH; count == BATCH && batches < MAX_BATCHES; batches++) {
+        for (size_t i = 0; i < BATCH; i++) {
+            slots[i].buffer = (struct iovec){slots[i].octets, sizeof slots[i].octets};
+            messages[i].msg_hdr = (struct msghdr){.msg_name = &slots[i].sender,
+                                                  .msg_namelen = sizeof slots[i].sender,
+                                                  .msg_iov = &slots[i].buffer,
+                                                  .msg_iovlen = 1,
+                                                  .msg_control = slots[i].control,
+                                                  .msg_controllen = sizeof slots[i].control};
+        }
+        count = recvmmsg(self->descriptor, messages, BATCH, 0, NULL);
+        if (count < 0 && errno != EAGAIN && errno != EINTR) {
+            port_fail_errno(owner, "receive", errno);
+        }
+        receive_clock_update(&self->clock);
+        for (int i = 0; i < count; i++) {
+            struct msghdr *message = &messages[i].msg_hdr;
+            note_overflow(self, owner, message);
+            if ((message->msg_flags & MSG_TRUNC) == 0) {
+                handle(owner, &(datagram){slots[i].octets, messages[i].msg_len, &slots[i].sender,
+                                          receive_clock_time_us(&self->clock, message)});
+            }
+        }
+    }
+}
+
+/* Only a failure that hits every peer may close the socket that they share. */
+static bool own_address_is_gone(const datagram_socket *self) {
+    socket_address own = {0};
+    socklen_t size = sizeof own;
+    if (getsockname(self->descriptor, &own.any, &size) != 0) {
+        return true;
+    }
+    int probe = socket(own.any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    if (probe < 0) {
+        return false;
+    }
+    /* The port's place is the same in both families. */
+    own.v4.sin_port = 0;
+    bool gone = bind(probe, &own.any, size) != 0 && errno == EADDRNOTAVAIL;
+    close(probe);
+    return gone;
+}
+
+bool datagram_send(datagram_socket *self, port *owner, const socket_address *peer,
+                   const uint8_t *octets, size_t size, uint64_t now_us) {
+    if (sendto(self->descriptor, octets, size, 0, &peer->any, address_size(peer)) >= 0) {
+        return true;
+    }
+    int error = errno;
+    if (error == EAGAIN || error == ENOBUFS || error == EINTR) {
+        return false;
+    }
+    bool is_new_outage = self->send_failed_us == 0 || now_us - self->send_failed_us > OUTAGE_GAP_US;
+    self->send_failed_us = now_us;
+    if (is_new_outage && own_address_is_gone(self)) {
+        port_fail_errno(owner, "send", error);
+    } else if (is_new_outage) {
+        port_report(
+            owner, NULL,
+            &(ss_event){.cause = &port_causes[PORT_CAUSE_UNREACHABLE], .detail = strerror(error)});
+    }
+    return false;
+}
+
+bool datagram_check_address(const char *text, const socket_address *listen_or_null,
+                            const char *parameter, size_t subject, const ss_problem_sink *problems,
+                            socket_address *address) {
+    const char *cause = address_parse(text, address);
+    const char *remedy = "Write it as in \"192.168.0.7:20002\".";
+    if (cause == NULL && listen_or_null != NULL) {
+        remedy = "Give the address and port that the peer listens on.";
+        if (address->any.sa_family != listen_or_null->any.sa_family) {
+            cause = "one of this and `listen` is IPv4 and the other IPv6";
+        } else if (address_is_wildcard(address)) {
+            cause = "it names no host";
+        } else if (address_compare(address, listen_or_null) == 0) {
+            cause = "it is the port's own address";
+        }
+    }
+    if (cause != NULL) {
+        ss_add_problem(problems, (ss_problem){.parameter = parameter,
+                                              .cause = cause,
+                                              .remedy = remedy,
+                                              .subject = subject});
+    }
+    return cause == NULL;
+}
+
+void datagram_resource(const char *listen, char *text, size_t capacity) {
+    socket_address address;
+    char formatted[ADDRESS_LENGTH + 1];
+    text[0] = '\0';
+    if (address_parse(listen, &address) == NULL) {
+        address_format(&address, formatted);
+        snprintf(text, capacity, "UDP address %s", formatted);
+    }
+}
+
+void datagram_reachable_address(const char *listen, const char *peer, char *text) {
+    socket_address address;
+    address_parse(listen, &address);
+    if (address_is_wildcard(&address)) {
+        in_port_t port_number = address.v4.sin_port;
+        address_parse(peer, &address);
+        address.v4.sin_port = port_number;
+    }
+    address_format(&address, text);
+}
