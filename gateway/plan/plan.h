@@ -46,6 +46,8 @@ typedef struct {
      * "logic.block" for logic. Unique among nodes of one kind. */
     const char *const *node_names;
     const char *const *group_names;
+    const uint8_t *image; /* What it was decoded from, if it was. */
+    size_t image_size;
     arena memory;
 } plan;
 
