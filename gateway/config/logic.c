@@ -124,7 +124,7 @@ static const config_flow *settle_health(config_compiler *compiler, config_block 
     if (watched == NULL || watched->timing.analysis == NULL) {
         return NULL;
     }
-    if (watched->role->receive.maximum == 0) {
+    if (watched->receive.octets == 0) {
         config_refuse(&self->object, "connection",
                       "this connection receives nothing, so its health cannot be known",
                       "name a connection that receives data from the device");
