@@ -157,6 +157,19 @@ static void check_acknowledge_signal(config_object *object, const config_source 
     }
 }
 
+static void warn_of_input_within_group(const config_compiler *compiler, const config_object *object,
+                                       const ss_node *input, uint32_t acknowledged) {
+    uint32_t own = input->kind == SS_NODE_INPUT
+                       ? compiler->connections[input->connection].model->group
+                       : SS_NONE;
+    if (own != SS_NONE && (acknowledged == own || acknowledged == SS_NONE)) {
+        config_warn(compiler->loader, config_key_place(object, "signal"),
+                    "this signal is invalid while its own connection's group is tripped, so it "
+                    "cannot acknowledge that group",
+                    "take it from a connection outside the group");
+    }
+}
+
 /* The node's name is "acknowledge.GROUP", or "acknowledge." for everything. */
 static void read_acknowledge(config_compiler *compiler, config_object *owner, const char *name,
                              uint32_t group_index) {
@@ -179,6 +192,9 @@ static void read_acknowledge(config_compiler *compiler, config_object *owner, co
         return;
     }
     check_acknowledge_signal(&object, source);
+    if (source->flow != NULL) {
+        warn_of_input_within_group(compiler, &object, &compiler->nodes[source->node], group_index);
+    }
     ss_node *node = config_add_node(compiler, SS_NODE_ACKNOWLEDGE, "acknowledge", name);
     node->type = (ss_type){SS_TYPE_BOOL, 1};
     node->group = group_index;
@@ -230,9 +246,9 @@ void config_read_groups(config_compiler *compiler) {
     }
     if (list.groups != NULL) {
         qsort(list.groups, list.count, sizeof *list.groups, config_compare_names);
+        join_domains(&list);
+        plan_groups(&list);
     }
-    join_domains(&list);
-    plan_groups(&list);
     if (compiler->fields.acknowledge != NULL) {
         read_acknowledge(compiler, &compiler->top, "", SS_NONE);
     }
