@@ -73,7 +73,7 @@ static bool read_spdu(observer *self, const side *sender, const trace_frame *fra
 
 static bool check_header(observer *self, const ss_fscp19_spdu *spdu, uint16_t id, uint16_t number) {
     if (spdu->connection_id != id) {
-        return defect(self, "connection_id", "connection ID 0x%04X instead of 0x%04X",
+        return defect(self, "connection-id", "connection ID 0x%04X instead of 0x%04X",
                       spdu->connection_id, id);
     }
     return spdu->sequence.number == number ||

@@ -127,7 +127,7 @@ Test(descriptor, decode_names_the_fields_of_any_frame) {
     cr_assert_str_eq(
         decode(frame_of(from_master(12))),
         "Command=S_SAFE_DATA/0;Connection ID=/27673;Sequence number=/12;State number=/5;Data=/4;");
-    cr_assert(strstr(decode(disconnect_frame(0x13)), "Factor=disconnect_device"));
+    cr_assert(strstr(decode(disconnect_frame(0x13)), "Factor=disconnect-device"));
     cr_assert(strstr(decode(frame_of((fields){.command = 200})), "Command=unknown"));
     cr_assert(strstr(decode((test_frame){.size = 31}), "Error="));
 }

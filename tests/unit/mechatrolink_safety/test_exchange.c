@@ -162,7 +162,7 @@ Test(exchange, a_stop_of_either_side_reaches_the_other_at_once) {
         carriers[i / 2](3000);
         cr_assert(stopped->input_state == SS_INPUT_WAITING && stopped->fault_count == 0);
         cr_assert(other->input_state == SS_INPUT_FAULT &&
-                  last_cause_is(other, "disconnect_requested"));
+                  last_cause_is(other, "disconnect-requested"));
         test_host_request(&slave, SS_REQUEST_RESTART);
         test_host_request(&master, SS_REQUEST_RESTART);
         carriers[i / 2](WATCHDOG_US);
@@ -179,11 +179,11 @@ Test(exchange, an_output_that_becomes_invalid_trips_the_peer_and_stays_stopped) 
         size_t deliveries = peer->delivery_count;
         test_host_set_output(host, NULL);
         cr_assert(shown(host)->octets[0] == SS_FSCP19_FAIL_SAFE && shown(host)->octets[8] == 0);
-        cr_assert(host->input_state == SS_INPUT_WAITING && last_cause_is(host, "output_invalid"));
+        cr_assert(host->input_state == SS_INPUT_WAITING && last_cause_is(host, "output-invalid"));
         run_both_us(WATCHDOG_US - 1);
         cr_assert_lt(host->carried_generation, host->output.generation);
         run_both_us(1);
-        cr_assert(peer->input_state == SS_INPUT_FAULT && last_cause_is(peer, "peer_fail_safe"));
+        cr_assert(peer->input_state == SS_INPUT_FAULT && last_cause_is(peer, "peer-fail-safe"));
         run_both_us(WATCHDOG_US);
         cr_assert_eq(host->carried_generation, host->output.generation);
         test_host_set_output(host, i ? outputs : inputs);

@@ -72,10 +72,10 @@ Test(setup, a_slave_that_is_not_the_configured_one_refuses) {
         const char *slave_says;
         const char *master_says;
     } rows[] = {
-        {offsetof(ss_fscp19_settings, slave_address), "address", "disconnect_address"},
-        {offsetof(ss_fscp19_settings, vendor_id), "device", "disconnect_device"},
-        {offsetof(ss_fscp19_settings, device_code), "device", "disconnect_device"},
-        {offsetof(ss_fscp19_settings, watchdog_ms), "parameter", "disconnect_parameter"},
+        {offsetof(ss_fscp19_settings, slave_address), "address", "disconnect-address"},
+        {offsetof(ss_fscp19_settings, vendor_id), "device", "disconnect-device"},
+        {offsetof(ss_fscp19_settings, device_code), "device", "disconnect-device"},
+        {offsetof(ss_fscp19_settings, watchdog_ms), "parameter", "disconnect-parameter"},
     };
     for (size_t i = 0; i < SS_COUNT(rows); i++) {
         ss_fscp19_settings settings = self_starting();
@@ -177,21 +177,21 @@ Test(setup, every_disconnect_factor_has_words_of_its_own) {
                                            "id",
                                            "device",
                                            "parameter",
-                                           "parameter_crc",
-                                           [0x20] = "illegal_command",
-                                           "illegal_id",
-                                           "illegal_sequence",
-                                           "illegal_state",
+                                           "parameter-crc",
+                                           [0x20] = "illegal-command",
+                                           "illegal-id",
+                                           "illegal-sequence",
+                                           "illegal-state",
                                            "crc",
                                            "blocks",
-                                           "cross_check",
-                                           "response_timeout"};
+                                           "cross-check",
+                                           "response-timeout"};
     unsigned wrong = 0;
     for (unsigned factor = 0; factor < SS_COUNT(names); factor++) {
         master_after(FIRST_DATA);
         test_frame frame = disconnect_frame((uint8_t)factor);
         test_host_receive(&master, &frame);
-        const char *name = test_host_last_cause(&master) + strlen("disconnect_");
+        const char *name = test_host_last_cause(&master) + strlen("disconnect-");
         wrong +=
             master.fault_count != 1 || strcmp(name, names[factor] ? names[factor] : "unknown") != 0;
     }

@@ -74,7 +74,7 @@ Test(verifier, accepts_the_worked_exchange) {
 }
 
 Test(verifier, names_the_first_bad_spdu) {
-    static const char *const causes[] = {"connection_id", "sequence", "crc", "command", "data"};
+    static const char *const causes[] = {"connection-id", "sequence", "crc", "command", "data"};
     for (unsigned index = 1; index < 2 * FIRST_DATA; index++) {
         for (size_t kind = 0; kind < SS_COUNT(causes); kind++) {
             fields bad = worked(index);
