@@ -108,7 +108,7 @@ static bool frame_key(const ss_frame *frame, uint32_t *key) {
 const ss_protocol ss_cclink_ie_safety_protocol = {
     .name = "cclink-ie-safety",
     .label = "CC-Link IE Safety",
-    .standard = "IEC 61784-3-8 (FSCP 8/2)",
+    .standard = "IEC 61784-3-8, FSCP 8/2",
     .maturity = "Has run only against itself and has not met a real device; a real CC-Link IE "
                 "network needs a controller chip, and some encodings are Safespan's own.",
     .media = SS_MEDIUM_DATAGRAM,

@@ -87,7 +87,7 @@ static void mirror(const ss_settings *common, ss_settings *peer_common) {
 const ss_protocol ss_cclink_safety_protocol = {
     .name = "cclink-safety",
     .label = "CC-Link Safety",
-    .standard = "IEC 61784-3-8 (FSCP 8/1)",
+    .standard = "IEC 61784-3-8, FSCP 8/1",
     .maturity = "Has run only against itself and has not met a real device; a real CC-Link network "
                 "needs a controller chip, and the start-up encoding is Safespan's own.",
     .media = SS_MEDIUM_DATAGRAM,

@@ -170,7 +170,7 @@ static defect follow_frame(exchange *state, const trace_frame *recorded) {
     uint32_t master_id =
         recorded->from_master ? pdu.connection_id : ss_cclink_ie_reverse_id(pdu.connection_id);
     if (state->connected && master_id != state->master_id) {
-        return (defect){"connection_id", "the CID is not that of this sender and receiver"};
+        return (defect){"connection-id", "the CID is not that of this sender and receiver"};
     }
     uint64_t ticks = ss_cclink_ie_pdu_ticks(&pdu, from->ticks + LOOK_AHEAD_TICKS);
     if (!ss_cclink_ie_crc_matches(&frame, &pdu, ticks)) {

@@ -1,19 +1,15 @@
 """`safespan verify` for both CC-Link protocols, on exchanges that this file encodes by itself."""
 
 import struct
-import subprocess
 import zlib
-from pathlib import Path
 
 import pytest
 
-PROJECT = Path(__file__).resolve().parents[2]
-PROGRAM = PROJECT / "build" / "sanitized" / "safespan"
+from harness import safespan
 
 
 def verdict(protocol, lines):
-    result = subprocess.run([PROGRAM, "verify", "--protocol", protocol, "-"],
-                            input="\n".join(lines), text=True, capture_output=True, timeout=60)
+    result = safespan("verify", "--protocol", protocol, "-", input="\n".join(lines))
     return result.returncode, (result.stdout or result.stderr).splitlines()[-1]
 
 
@@ -74,7 +70,7 @@ def test_ie_exchange_is_valid_with_every_pdu_repeated():
     (9, None, 11, "control"),
     (10, {"cut": 1}, 11, "length"),
     (10, {"carry_error": -1}, 11, "crc"),
-    (10, {"station": 2}, 11, "connection_id"),
+    (10, {"station": 2}, 11, "connection-id"),
     (10, {"control": 0x100FF}, 11, "control"),
     (10, {"control": 0xFF | NO_DATA}, 11, "data"),
     (10, {"time": 44}, 11, "interval"),
@@ -116,16 +112,16 @@ def test_exchange_is_valid_with_a_repeated_poll_and_its_late_response():
 
 @pytest.mark.parametrize("index, change, frame, cause", [
     (0, None, 1, "command"),
-    (0, {"word": 61}, 1, "monitor_time"),
+    (0, {"word": 61}, 1, "monitor-time"),
     (1, {"sender": "M", "command": 14}, 3, "command"),
-    (3, None, 4, "running_number"),
-    (5, {"word": 0x1235}, 6, "product_information"),
+    (3, None, 4, "running-number"),
+    (5, {"word": 0x1235}, 6, "product-information"),
     (69, {"word": 0}, 70, "parameters"),
     (78, {"cut": 1}, 79, "length"),
     (78, {"station": 6}, 79, "crc"),
-    (78, {"link_id": 3}, 79, "link_id"),
+    (78, {"link_id": 3}, 79, "link-id"),
     (79, {"command": 6}, 80, "command"),
-    (80, {"word": 1}, 81, "support_data"),
+    (80, {"word": 1}, 81, "support-data"),
 ])
 def test_defect_is_found(index, change, frame, cause):
     lines = HEADER + [image(**each) for each in changed(IMAGES, index, change)]

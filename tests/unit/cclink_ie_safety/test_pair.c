@@ -398,8 +398,8 @@ Test(pair, wrong_settings_are_reported_once_and_retried_until_they_are_right) {
     connect_pair();
     const test_host *master = &ends[MASTER].host;
     cr_assert_eq(master->event_count, 3);
-    cr_expect_str_eq(master->events[0].cause->name, "station_parameter");
-    cr_expect_str_eq(master->events[2].cause->name, "also_data_size");
+    cr_expect_str_eq(master->events[0].cause->name, "station-parameter");
+    cr_expect_str_eq(master->events[2].cause->name, "also-data-size");
     cr_expect_eq(ends[SLAVE].host.events[1].values[0], 314);
     ends[SLAVE].settings = script_settings(SLAVE);
     start_end(&ends[SLAVE]);

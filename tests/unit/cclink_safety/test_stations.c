@@ -131,7 +131,7 @@ Test(stations, refuse_a_peer_with_other_settings) {
         const char *at_master;
         const char *at_slave;
     } cases[] = {
-        {offsetof(ss_cclink_settings, product_information) + 30, "product_information",
+        {offsetof(ss_cclink_settings, product_information) + 30, "product-information",
          "terminated"},
         {offsetof(ss_cclink_settings, parameters) + 2, "parameters", "terminated"},
     };
@@ -147,9 +147,9 @@ Test(stations, refuse_a_peer_with_other_settings) {
         prepare();
         *times[i] = 99;
         connect_pair();
-        cr_expect_str_eq(test_host_last_cause(master), "slave_error");
+        cr_expect_str_eq(test_host_last_cause(master), "slave-error");
         cr_expect_eq(master->events[0].values[0], (int64_t)i + 1);
-        cr_expect_str_eq(test_host_last_cause(slave), "monitor_time");
+        cr_expect_str_eq(test_host_last_cause(slave), "monitor-time");
     }
 }
 
@@ -157,8 +157,8 @@ Test(stations, slave_checks_each_word_that_the_master_writes) {
     static const struct {
         int step;
         const char *cause;
-    } cases[] = {{18, "product_information"},
-                 {33, "product_information"},
+    } cases[] = {{18, "product-information"},
+                 {33, "product-information"},
                  {36, "parameters"},
                  {38, "parameters"}};
     for (size_t i = 0; i < SS_COUNT(cases); i++) {
@@ -182,7 +182,7 @@ Test(stations, wait_without_a_fault_for_a_peer_at_another_address) {
         ++*members[i];
         connect_pair();
         cr_expect(master->event_count == 0 && slave->event_count == 1);
-        cr_expect_str_eq(test_host_last_cause(slave), "foreign_image");
+        cr_expect_str_eq(test_host_last_cause(slave), "foreign-image");
         cr_expect_eq(master->input_state, SS_INPUT_WAITING);
         cr_expect_eq(master->carried_generation, master->output.generation);
         --*members[i];
@@ -220,7 +220,7 @@ static test_frame damaged(int to, damage kind) {
 
 Test(stations, go_to_fail_safe_for_each_error_of_11_7_2_4_and_tell_the_peer) {
     static const char *const causes[] = {"crc",     "length",         "crc",     "crc",
-                                         "link_id", "running_number", "command", "support_data"};
+                                         "link-id", "running-number", "command", "support-data"};
     for (unsigned i = 0; i < 2 * SS_COUNT(causes); i++) {
         int to = (int)(i % 2);
         connect_pair();
@@ -229,7 +229,7 @@ Test(stations, go_to_fail_safe_for_each_error_of_11_7_2_4_and_tell_the_peer) {
         cr_expect_str_eq(test_host_last_cause(&hosts[to]), causes[i / 2], "case %u", i);
         run_for(0);
         cr_expect_str_eq(test_host_last_cause(&hosts[1 - to]),
-                         to == MASTER ? "terminated" : "slave_error");
+                         to == MASTER ? "terminated" : "slave-error");
         run_for(MS(1000));
         for (int end = 0; end < 2; end++) {
             cr_expect(hosts[end].input_state == SS_INPUT_FAULT && hosts[end].fault_count == 1);
@@ -246,7 +246,7 @@ Test(stations, an_image_of_an_earlier_connection_never_passes_even_with_the_righ
         cr_assert_eq(image_of(&earlier).running_number,
                      image_of((test_frame[]){intercept(to)}).running_number);
         cr_expect_not(passes(to, &earlier));
-        cr_expect_str_eq(test_host_last_cause(&hosts[to]), "support_data");
+        cr_expect_str_eq(test_host_last_cause(&hosts[to]), "support-data");
     }
 }
 
@@ -263,7 +263,7 @@ Test(stations, a_whole_earlier_connection_played_again_never_passes) {
             test_host_run_until(&hosts[to], recording[i].time_us);
             cr_assert_not(passes(to, &recording[i]));
         }
-        cr_expect_str_eq(test_host_last_cause(&hosts[to]), "support_data");
+        cr_expect_str_eq(test_host_last_cause(&hosts[to]), "support-data");
     }
 }
 
@@ -275,7 +275,7 @@ Test(stations, master_refuses_a_response_to_a_poll_that_it_has_not_sent) {
     image.support_data++;
     ss_cclink_encode(&image, (ss_cclink_path){1, 1, false}, frame.octets);
     cr_expect_not(passes(MASTER, &frame));
-    cr_expect_str_eq(test_host_last_cause(master), "running_number");
+    cr_expect_str_eq(test_host_last_cause(master), "running-number");
 }
 
 static void expect_fault_after(test_host *host, uint64_t duration_us, const char *cause) {
@@ -292,8 +292,8 @@ Test(stations, monitor_timers_expire_at_their_limits_whatever_is_repeated) {
     wait_apart(MS(25));
     cr_expect_not(passes(MASTER, &frames[MASTER]));
     cr_expect_not(passes(SLAVE, &frames[SLAVE]));
-    expect_fault_after(master, MS(10 + 40 - 25), "monitor_timeout");
-    expect_fault_after(slave, MS(60 - 25), "monitor_timeout");
+    expect_fault_after(master, MS(10 + 40 - 25), "monitor-timeout");
+    expect_fault_after(slave, MS(60 - 25), "monitor-timeout");
 }
 
 Test(stations, data_monitor_timer_catches_two_slow_polls) {
@@ -301,7 +301,7 @@ Test(stations, data_monitor_timer_catches_two_slow_polls) {
     test_frame frame = intercept(SLAVE);
     test_host_run_until(slave, slave->now_us + MS(45));
     cr_expect(passes(SLAVE, &frame));
-    expect_fault_after(slave, MS(100 - 55), "data_monitor_timeout");
+    expect_fault_after(slave, MS(100 - 55), "data-monitor-timeout");
 }
 
 Test(stations, a_lost_image_is_made_up_for_with_fresh_data) {
