@@ -19,7 +19,7 @@ store_result store_revision_propose(store *database, store_revision *revision) {
     if (result == STORE_OK) {
         result = store_revision_highest_id(database, &highest_id);
     }
-    if (revision->id <= highest_id) {
+    if (result == STORE_OK && revision->id <= highest_id) {
         revision->id = highest_id + 1;
     }
     result = sql_then(database, result, SQL_PLAIN("DELETE FROM revisions WHERE pending"));

@@ -92,7 +92,7 @@ void management_activate(management *self, const management_activation *request,
 /* {revisions: [{revision, time, who, why, name, checksum, active}], next} */
 management_answer management_revisions(management *self, const json_t *query);
 /* As management_configuration. To go back to a revision, activate its `config`. */
-management_answer management_revision(management *self, int64_t revision);
+management_answer management_revision(management *self, int64_t revision_id);
 
 /* Filters: kind, connection, port, cause, search, since, until. With `after` in place of `before`
  * the order is oldest first, and `next` is the next `after`.
@@ -129,7 +129,7 @@ void management_backup(management *self, const char *path, management_reply repl
 
 /* Validates the backup at `path`, which must stay until the answer, then puts it in the database's
  * place and runs its configuration. Latches stay; login sessions end.
- * {revision, checksum, replaced: PATH} */
+ * {revision, checksum, replaced: PATH, change_log_intact} */
 void management_restore(management *self, const char *who, const char *path,
                         management_reply reply);
 
