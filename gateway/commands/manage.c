@@ -1,0 +1,121 @@
+/* The management process, which `run` starts; gateway/link/safety_client.h says how. */
+#include "gateway/api/api.h"
+#include "gateway/command.h"
+#include "gateway/link/safety_client.h"
+#include "gateway/management/process.h"
+#include "gateway/support/log.h"
+#include "gateway/support/state_dir.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+
+#pragma weak api_start
+#pragma weak api_stop
+
+enum {
+    /* A signal to the whole process group reaches the safety process too. Its last events are still
+     * to be stored, so this process waits for it to close the link. */
+    SIGNAL_GRACE_MS = 1500
+};
+
+static const int ending_signals[] = {SIGTERM, SIGHUP};
+
+typedef struct {
+    management *manager;
+    api *web;
+    uv_signal_t signals[SS_COUNT(ending_signals)];
+    uv_timer_t grace;
+} process;
+
+static void on_grace_over(uv_timer_t *timer) {
+    const process *self = timer->data;
+    management_stop(self->manager, EXIT_SUCCESS);
+}
+
+static void on_signal(uv_signal_t *handle, int number) {
+    (void)number;
+    process *self = handle->data;
+    if (!uv_is_active((uv_handle_t *)&self->grace)) {
+        uv_timer_start(&self->grace, on_grace_over, SIGNAL_GRACE_MS, 0);
+    }
+}
+
+static void watch_signals(process *self, uv_loop_t *loop) {
+    uv_timer_init(loop, &self->grace);
+    self->grace.data = self;
+    for (size_t i = 0; i < SS_COUNT(ending_signals); i++) {
+        uv_signal_init(loop, &self->signals[i]);
+        self->signals[i].data = self;
+        uv_signal_start(&self->signals[i], on_signal, ending_signals[i]);
+    }
+}
+
+static void on_stopping(void *context) {
+    process *self = context;
+    if (self->web != NULL) {
+        api_stop(self->web);
+    }
+    uv_close((uv_handle_t *)&self->grace, NULL);
+    for (size_t i = 0; i < SS_COUNT(ending_signals); i++) {
+        uv_close((uv_handle_t *)&self->signals[i], NULL);
+        signal(ending_signals[i], SIG_IGN); /* The last commit is still to come. */
+    }
+}
+
+static int serve(management_options options, const char *web) {
+    prctl(PR_SET_NAME, "safespan"); /* It was started as /proc/self/exe. */
+    umask(S_IRWXG | S_IRWXO);
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN); /* A limit on file size is a full disk like any other. */
+    uv_loop_t loop;
+    process self = {0};
+    options.may_be_blank = strcmp(web, "off") != 0;
+    options.stopping = on_stopping;
+    options.context = &self;
+    if (uv_loop_init(&loop) != 0 || (self.manager = management_new(&loop, &options)) == NULL) {
+        log_error("cannot start the management process: out of memory or descriptors");
+        return EXIT_UNUSABLE;
+    }
+    watch_signals(&self, &loop);
+    if (management_open(self.manager)) {
+        if (api_start == NULL || api_start(self.manager, web, options.restarted, &self.web)) {
+            management_start(self.manager);
+        } else {
+            management_stop(self.manager, EXIT_UNUSABLE);
+        }
+    }
+    uv_run(&loop, UV_RUN_DEFAULT);
+    int exit_status = management_free(self.manager);
+    uv_loop_close(&loop);
+    return exit_status;
+}
+
+static int run(int argc, char **argv) {
+    management_options chosen = {0};
+    const char *web = "off";
+    const option_spec options[] = {
+        state_dir_option(&chosen.state_dir),
+        {.name = "web", .value_name = "WHERE", .help = "as for run", .text = &web},
+        {.name = "config", .value_name = "FILE", .help = "as for run", .text = &chosen.config_path},
+        {.name = "restarted", .help = "a plan is running already", .flag = &chosen.restarted},
+    };
+    const options_syntax syntax = {.usage = "manage [OPTION...]",
+                                   .description = "The management process of 'safespan run'.",
+                                   .options = options,
+                                   .option_count = SS_COUNT(options)};
+    options_result call = options_parse(&syntax, argc, argv);
+    if (call.done) {
+        return call.exit_status;
+    }
+    struct stat link;
+    if (fstat(SAFETY_LINK_DESCRIPTOR, &link) != 0 || !S_ISSOCK(link.st_mode)) {
+        log_error("this command is for 'safespan run' alone");
+        return EXIT_UNUSABLE;
+    }
+    return serve(chosen, web);
+}
+
+const command manage_command = {"manage", NULL, run};
