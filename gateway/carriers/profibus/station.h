@@ -1,8 +1,9 @@
 /* A PROFIBUS FDL master station: token passing, SDA and SDN.
  *
  * Like an endpoint it has no descriptor, clock or heap. Its host hands it all octets that have
- * arrived and then calls fdl_station_poll, the only function that writes. No callback may call the
- * station. A line that echoes what the station writes does no harm. */
+ * arrived and then calls fdl_station_poll, the only function that writes. `deliver` may call
+ * fdl_station_send; no other call may come from a callback. A line that echoes what the station
+ * writes does no harm. */
 #ifndef GATEWAY_CARRIERS_PROFIBUS_STATION_H
 #define GATEWAY_CARRIERS_PROFIBUS_STATION_H
 
