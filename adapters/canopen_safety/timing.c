@@ -38,7 +38,7 @@ static void analyse_producer(const ss_srdo_settings *settings, ss_analysis *anal
                                  : "EN 50325-5, 7.1.2; without consumer_sct_ms, taken as three "
                                    "refresh times and at least 100 ms",
                    .time_us = ss_ms_to_us(ss_srdo_consumer_sct_ms(settings)),
-                   .assumed = true};
+                   .assumed = settings->consumer_sct_ms == 0};
     ss_bound_add(&analysis->send_demand, sct);
     ss_bound_add(&analysis->send_fail_safe, sct);
     ss_bound_add(&analysis->send_fault, sct);
