@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <stdalign.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -24,7 +23,8 @@ typedef struct {
     uint8_t octets[DATAGRAM_MAX_OCTETS];
 } slot;
 
-void datagram_open(datagram_socket *self, port *owner, const char *listen) {
+void datagram_open(datagram_socket *self, port *owner) {
+    const char *listen = ((const datagram_port_settings *)owner->settings)->listen;
     socket_address address;
     address_parse(listen, &address);
     int descriptor = socket(address.any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
@@ -142,49 +142,4 @@ bool datagram_send(datagram_socket *self, port *owner, const socket_address *pee
             &(ss_event){.cause = &port_causes[PORT_CAUSE_UNREACHABLE], .detail = strerror(error)});
     }
     return false;
-}
-
-bool datagram_check_address(const char *text, const socket_address *listen_or_null,
-                            const char *parameter, size_t subject, const ss_problem_sink *problems,
-                            socket_address *address) {
-    const char *cause = address_parse(text, address);
-    const char *remedy = "Write it as in \"192.168.0.7:20002\".";
-    if (cause == NULL && listen_or_null != NULL) {
-        remedy = "Give the address and port that the peer listens on.";
-        if (address->any.sa_family != listen_or_null->any.sa_family) {
-            cause = "one of this and `listen` is IPv4 and the other IPv6";
-        } else if (address_is_wildcard(address)) {
-            cause = "it names no host";
-        } else if (address_compare(address, listen_or_null) == 0) {
-            cause = "it is the port's own address";
-        }
-    }
-    if (cause != NULL) {
-        ss_add_problem(problems, (ss_problem){.parameter = parameter,
-                                              .cause = cause,
-                                              .remedy = remedy,
-                                              .subject = subject});
-    }
-    return cause == NULL;
-}
-
-void datagram_resource(const char *listen, char *text, size_t capacity) {
-    socket_address address;
-    char formatted[ADDRESS_LENGTH + 1];
-    text[0] = '\0';
-    if (address_parse(listen, &address) == NULL) {
-        address_format(&address, formatted);
-        snprintf(text, capacity, "UDP address %s", formatted);
-    }
-}
-
-void datagram_reachable_address(const char *listen, const char *peer, char *text) {
-    socket_address address;
-    address_parse(listen, &address);
-    if (address_is_wildcard(&address)) {
-        in_port_t port_number = address.v4.sin_port;
-        address_parse(peer, &address);
-        address.v4.sin_port = port_number;
-    }
-    address_format(&address, text);
 }

@@ -2,9 +2,8 @@
 #ifndef GATEWAY_CARRIERS_DATAGRAM_H
 #define GATEWAY_CARRIERS_DATAGRAM_H
 
-#include "gateway/carriers/carrier.h"
+#include "gateway/carriers/datagram_settings.h"
 #include "gateway/carriers/receive_clock.h"
-#include "gateway/support/address.h"
 
 /* EAP's length word allows no more, and it is more than any safety PDU. */
 enum {
@@ -28,8 +27,8 @@ typedef struct {
     uint64_t received_us;
 } datagram;
 
-/* Binds to `listen`, a valid address, and calls port_up or port_fail. */
-void datagram_open(datagram_socket *self, port *owner, const char *listen);
+/* Binds to the port's `listen` and calls port_up or port_fail. */
+void datagram_open(datagram_socket *self, port *owner);
 void datagram_close(datagram_socket *self, port *owner);
 
 /* Passes each waiting datagram that is not over-long to `handle`. */
@@ -39,17 +38,5 @@ void datagram_read(datagram_socket *self, port *owner,
 /* False if it was dropped. Calls port_fail if the network itself has gone. */
 bool datagram_send(datagram_socket *self, port *owner, const socket_address *peer,
                    const uint8_t *octets, size_t size, uint64_t now_us);
-
-/* Adds a problem about `parameter` of `subject` unless the text is an address that a socket on
- * `listen` can send to. Without `listen`, any address will do. */
-bool datagram_check_address(const char *text, const socket_address *listen_or_null,
-                            const char *parameter, size_t subject, const ss_problem_sink *problems,
-                            socket_address *address);
-
-/* For carrier.resource. */
-void datagram_resource(const char *listen, char *text, size_t capacity);
-
-/* Writes where the far end has to send to reach `listen`, which may be a wildcard. */
-void datagram_reachable_address(const char *listen, const char *peer, char *text);
 
 #endif

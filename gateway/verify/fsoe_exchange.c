@@ -63,14 +63,14 @@ static bool check_command(const exchange *state, const ss_fsoe_pdu *pdu, bool fr
     const char *name = ss_fsoe_command_name(pdu->command);
     uint8_t due = ss_fsoe_phase_command(state->phase);
     if (name == NULL) {
-        return fail(state, "unknown_command", "command 0x%02X is not defined", pdu->command);
+        return fail(state, "unknown-command", "command 0x%02X is not defined", pdu->command);
     }
     if (state->phase != SS_FSOE_PHASE_RESET && from_master != state->masters_turn) {
-        return fail(state, "out_of_turn", "the %s sends %s, but it is the %s's turn",
+        return fail(state, "out-of-turn", "the %s sends %s, but it is the %s's turn",
                     sender_name(from_master), name, sender_name(state->masters_turn));
     }
     if (ss_fsoe_is_data(due) ? !ss_fsoe_is_data(pdu->command) : pdu->command != due) {
-        return fail(state, "unexpected_command", "the %s sends %s where %s is due",
+        return fail(state, "unexpected-command", "the %s sends %s where %s is due",
                     sender_name(from_master), name, ss_fsoe_command_name(due));
     }
     return true;

@@ -1,33 +1,9 @@
 #include "gateway/carriers/udp/udp.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
-static const ss_parameter port_parameters[] = {
-    {.name = "listen",
-     .label = "Own address",
-     .help = "The address and port to receive on, such as 192.168.0.2:20002.",
-     .type = SS_PARAMETER_TEXT,
-     .required = true,
-     .minimum = 1,
-     .maximum = ADDRESS_LENGTH,
-     .offset = offsetof(udp_port_settings, listen)},
-    {.name = "peer",
-     .label = "Peer's address",
-     .help = "The address and port to send to, for connections that name no peer of their own.",
-     .type = SS_PARAMETER_TEXT,
-     .maximum = ADDRESS_LENGTH,
-     .offset = offsetof(udp_port_settings, peer)},
-};
-
-static const ss_parameter link_parameters[] = {
-    {.name = "peer",
-     .label = "Peer's address",
-     .help = "This connection's own peer, where several connections share the port.",
-     .type = SS_PARAMETER_TEXT,
-     .maximum = ADDRESS_LENGTH,
-     .offset = offsetof(udp_link_settings, peer)},
-};
+static const ss_parameter port_parameters[] = {DATAGRAM_LISTEN_PARAMETER, DATAGRAM_PEER_PARAMETER};
+static const ss_parameter link_parameters[] = {DATAGRAM_LINK_PEER_PARAMETER};
 
 static int compare_routes_then_links(const void *first, const void *second) {
     int order = udp_compare_routes(first, second);
@@ -71,48 +47,15 @@ static void check_shared_peers(const port *described, const ss_problem_sink *pro
 }
 
 static void check(const port *described, const ss_problem_sink *problems) {
-    const udp_port_settings *settings = described->settings;
-    socket_address listen;
-    socket_address peer;
-    bool valid = datagram_check_address(settings->listen, NULL, "listen", CARRIER_THE_PORT,
-                                        problems, &listen);
-    const socket_address *own = valid ? &listen : NULL;
-    if (settings->peer[0] != '\0') {
-        valid &=
-            datagram_check_address(settings->peer, own, "peer", CARRIER_THE_PORT, problems, &peer);
-    }
-    bool lacks_peer = false;
-    for (size_t i = 0; i < described->link_count; i++) {
-        const udp_link_settings *link = described->links[i].settings;
-        if (link->peer[0] != '\0') {
-            valid &= datagram_check_address(link->peer, own, "peer", i, problems, &peer);
-        } else {
-            lacks_peer |= settings->peer[0] == '\0';
-        }
-    }
-    if (lacks_peer) {
-        ss_add_problem(problems,
-                       (ss_problem){.parameter = "peer",
-                                    .cause = "it is missing, and a connection has none of its own",
-                                    .remedy = "Give the address and port that the peer listens on.",
-                                    .subject = CARRIER_THE_PORT});
-    } else if (valid) {
+    if (datagram_check(described, problems)) {
         check_shared_peers(described, problems);
     }
-}
-
-static void resource(const port *described, char *text, size_t capacity) {
-    datagram_resource(((const udp_port_settings *)described->settings)->listen, text, capacity);
 }
 
 static const char *mirror(const port *described, const port_link *link, void *far_port_settings,
                           void *far_link_settings) {
     (void)far_link_settings;
-    udp_port_settings *far = far_port_settings;
-    const char *peer = udp_peer_text(described, link);
-    datagram_reachable_address(peer, peer, far->listen);
-    datagram_reachable_address(((const udp_port_settings *)described->settings)->listen, peer,
-                               far->peer);
+    datagram_mirror(described, link, far_port_settings);
     return NULL;
 }
 
@@ -122,12 +65,12 @@ const carrier udp_carrier = {
     .help = "One safety PDU a datagram, nothing added. It is Safespan's own and no fieldbus.",
     .medium = SS_MEDIUM_DATAGRAM,
     .max_frame_octets = SS_MAX_FRAME_OCTETS,
-    .port_parameters = {port_parameters, SS_COUNT(port_parameters), sizeof(udp_port_settings)},
-    .link_parameters = {link_parameters, SS_COUNT(link_parameters), sizeof(udp_link_settings)},
+    .port_parameters = {port_parameters, SS_COUNT(port_parameters), sizeof(datagram_port_settings)},
+    .link_parameters = {link_parameters, SS_COUNT(link_parameters), sizeof(datagram_link_settings)},
     .port_state_size = sizeof(datagram_socket),
     .link_state_size = sizeof(udp_link_state),
     .check = check,
-    .resource = resource,
+    .resource = datagram_resource,
     .mirror = mirror,
     .bind = udp_bind,
     .open = udp_open,

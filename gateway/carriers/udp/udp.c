@@ -7,15 +7,9 @@ typedef struct {
     socket_address *peers; /* By link. */
 } udp_tables;
 
-const char *udp_peer_text(const port *described, const port_link *link) {
-    const char *own = ((const udp_link_settings *)link->settings)->peer;
-    return own[0] != '\0' ? own : ((const udp_port_settings *)described->settings)->peer;
-}
-
 udp_route udp_route_of(const port *described, size_t link) {
     const port_link *entry = &described->links[link];
-    udp_route route = {.link = (uint32_t)link};
-    address_parse(udp_peer_text(described, entry), &route.peer);
+    udp_route route = {.peer = datagram_peer(described, entry), .link = (uint32_t)link};
     if (entry->protocol->connection_key != NULL) {
         route.key = entry->protocol->connection_key(entry->connection);
     }
@@ -51,7 +45,7 @@ void *udp_bind(const port *described, arena *memory) {
 
 void udp_open(port *self, uint64_t now_us) {
     (void)now_us;
-    datagram_open(self->state, self, ((const udp_port_settings *)self->settings)->listen);
+    datagram_open(self->state, self);
 }
 
 void udp_close(port *self) {

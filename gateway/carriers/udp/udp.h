@@ -6,20 +6,8 @@
 #include "gateway/carriers/datagram.h"
 
 typedef struct {
-    char listen[ADDRESS_LENGTH + 1];
-    char peer[ADDRESS_LENGTH + 1];
-} udp_port_settings;
-
-typedef struct {
-    char peer[ADDRESS_LENGTH + 1];
-} udp_link_settings;
-
-typedef struct {
     bool heard_from_peer; /* From exactly its address, port included. */
 } udp_link_state;
-
-/* The link's own peer, or else the port's. Empty if there is neither. */
-const char *udp_peer_text(const port *described, const port_link *link);
 
 /* How frames find a link. */
 typedef struct {

@@ -26,22 +26,22 @@ Test(fsoe_diagnosis, every_reset_code_of_the_peer_has_its_cause_and_lamp) {
         const char *words;
         const char *lamp;
     } rows[] = {
-        {0, "peer_reset", "code 0", "blinking"},
-        {1, "peer_unexpected_command", "code 1", "4 flashes"},
-        {2, "peer_unknown_command", "code 2", "4 flashes"},
-        {3, "peer_connection_id", "772", "flickering"},
-        {4, "peer_crc", "code 4", "6 flashes"},
-        {5, "peer_watchdog", "100 ms", "5 flashes"},
-        {6, "peer_slave_address", "address 17", "3 flashes"},
-        {7, "peer_echo", "code 7", "flickering"},
-        {8, "peer_communication_parameter_length", "code 8", "1 flash"},
-        {9, "peer_communication_parameters", "100 ms", "1 flash"},
-        {10, "peer_application_parameter_length", "1 octets", "2 flashes"},
-        {11, "peer_application_parameters", "code 11", "2 flashes"},
-        {12, "peer_undefined_code", "12", "flickering"},
-        {0x7F, "peer_undefined_code", "127", "flickering"},
-        {0x80, "peer_device_parameters", "0x80", "2 flashes"},
-        {0xFF, "peer_device_parameters", "0xFF", "2 flashes"},
+        {0, "peer-reset", "code 0", "blinking"},
+        {1, "peer-unexpected-command", "code 1", "4 flashes"},
+        {2, "peer-unknown-command", "code 2", "4 flashes"},
+        {3, "peer-connection-id", "772", "flickering"},
+        {4, "peer-crc", "code 4", "6 flashes"},
+        {5, "peer-watchdog", "100 ms", "5 flashes"},
+        {6, "peer-slave-address", "address 17", "3 flashes"},
+        {7, "peer-echo", "code 7", "flickering"},
+        {8, "peer-communication-parameter-length", "code 8", "1 flash"},
+        {9, "peer-communication-parameters", "100 ms", "1 flash"},
+        {10, "peer-application-parameter-length", "1 octets", "2 flashes"},
+        {11, "peer-application-parameters", "code 11", "2 flashes"},
+        {12, "peer-undefined-code", "12", "flickering"},
+        {0x7F, "peer-undefined-code", "127", "flickering"},
+        {0x80, "peer-device-parameters", "0x80", "2 flashes"},
+        {0xFF, "peer-device-parameters", "0xFF", "2 flashes"},
     };
     FOR_BOTH_ROLES(role) {
         for (size_t i = 0; i < SS_COUNT(rows); i++) {
@@ -137,7 +137,7 @@ Test(fsoe_diagnosis, a_setup_that_keeps_failing_is_one_warning) {
         cr_expect_eq(host->event_count, attempt >= 3);
     }
     cr_expect(host->fault_count == 0 && newest_event(host)->values[0] == 4);
-    cr_expect_str_eq(test_host_last_cause(host), "setup_fails");
+    cr_expect_str_eq(test_host_last_cause(host), "setup-fails");
 }
 
 Test(fsoe_diagnosis, a_refusal_during_an_outage_is_a_warning) {
@@ -146,7 +146,7 @@ Test(fsoe_diagnosis, a_refusal_during_an_outage_is_a_warning) {
     rig_play_to(&bench, AT_PARAMETER);
     rig_send_reset(&bench, 6);
     cr_expect(host->fault_count == 1 && newest_event(host)->values[0] == 6);
-    cr_expect_str_eq(test_host_last_cause(host), "setup_fails");
+    cr_expect_str_eq(test_host_last_cause(host), "setup-fails");
 }
 
 Test(fsoe_diagnosis, a_paused_master_is_not_hurried_by_more_resets) {

@@ -77,9 +77,9 @@ Test(fsoe_pair, a_refusal_is_told_once_and_retried_slowly) {
         const char *at_master;
         const char *at_slave;
     } rows[] = {
-        {RIG_ADDRESS + 1, 1, "peer_slave_address", "slave_address"},
-        {RIG_ADDRESS, 0, "peer_application_parameter_length", "application_parameter_length"},
-        {RIG_ADDRESS, 9, "peer_application_parameter_length", "application_parameter_length"},
+        {RIG_ADDRESS + 1, 1, "peer-slave-address", "slave-address"},
+        {RIG_ADDRESS, 0, "peer-application-parameter-length", "application-parameter-length"},
+        {RIG_ADDRESS, 9, "peer-application-parameter-length", "application-parameter-length"},
     };
     for (size_t i = 0; i < SS_COUNT(rows); i++) {
         ss_fsoe_settings settings = rig_settings(SS_FSOE_MASTER);

@@ -157,7 +157,7 @@ Test(fsoe_sending, a_peer_cannot_run_ahead_of_our_answer) {
         host->blocked = false;
         rig_send(&bench, PROCESS_DATA, 9, FLAWLESS);
         cr_expect(rig_sent(&bench, RESET, 4));
-        cr_expect_str_eq(test_host_last_cause(host), "out_of_turn");
+        cr_expect_str_eq(test_host_last_cause(host), "out-of-turn");
     }
 }
 

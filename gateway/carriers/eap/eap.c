@@ -1,0 +1,175 @@
+#include "gateway/carriers/eap/eap.h"
+
+#include "adapters/octets.h"
+#include "gateway/support/worklist.h"
+
+#include <stdlib.h>
+
+const ss_cause eap_causes[EAP_CAUSE_COUNT] = {
+    [EAP_CAUSE_VERSION] = {"eap-version", SS_EVENT_WARNING,
+                           "its EAP variable has version {1}, expected {0}, and is ignored",
+                           "Give the variable the same version at both ends."},
+};
+
+typedef struct {
+    uint32_t id;
+    uint32_t link;
+} subscription;
+
+typedef struct {
+    subscription *subscriptions; /* Sorted by ID. */
+    socket_address *peers;       /* By link. */
+    worklist changed;
+    uint8_t publisher[EAP_PUBLISHER_OCTETS];
+} eap_tables;
+
+static int compare_ids(const void *first, const void *second) {
+    return (int)((const subscription *)first)->id - (int)((const subscription *)second)->id;
+}
+
+/* By habit an AMS NetID is the IPv4 address followed by 1.1. */
+static void choose_publisher(const eap_port_settings *settings, uint8_t *publisher) {
+    socket_address own;
+    address_parse(settings->addresses.listen, &own);
+    if (own.any.sa_family == AF_INET) {
+        ss_copy(publisher, &own.v4.sin_addr, sizeof own.v4.sin_addr);
+    }
+    publisher[EAP_PUBLISHER_OCTETS - 2] = 1;
+    publisher[EAP_PUBLISHER_OCTETS - 1] = 1;
+    ss_copy(publisher, settings->publisher, settings->publisher_size);
+}
+
+void *eap_bind(const port *described, arena *memory) {
+    uint32_t count = (uint32_t)described->link_count;
+    eap_tables *tables = arena_alloc(memory, 1, sizeof *tables);
+    subscription *subscriptions = arena_alloc(memory, count, sizeof *subscriptions);
+    socket_address *peers = arena_alloc(memory, count, sizeof *peers);
+    if (tables == NULL || subscriptions == NULL || peers == NULL ||
+        !worklist_init(&tables->changed, count, memory)) {
+        return NULL;
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        const eap_link_settings *link = described->links[i].settings;
+        subscriptions[i] = (subscription){link->receive_id, i};
+        peers[i] = datagram_peer(described, &described->links[i]);
+    }
+    qsort(subscriptions, count, sizeof *subscriptions, compare_ids);
+    tables->subscriptions = subscriptions;
+    tables->peers = peers;
+    choose_publisher(described->settings, tables->publisher);
+    return tables;
+}
+
+void eap_open(port *self, uint64_t now_us) {
+    eap_port_state *state = self->state;
+    state->next_cycle_us = now_us;
+    datagram_open(&state->socket, self);
+}
+
+void eap_close(port *self) {
+    datagram_close(&((eap_port_state *)self->state)->socket, self);
+    for (size_t i = 0; i < self->link_count; i++) {
+        ((eap_link_state *)self->links[i].state)->size = 0;
+    }
+}
+
+static void take_variable(port *self, const eap_variable *variable, const datagram *received) {
+    const eap_tables *tables = port_tables(self);
+    const subscription *found = bsearch(&(subscription){.id = variable->id}, tables->subscriptions,
+                                        self->link_count, sizeof *found, compare_ids);
+    if (found == NULL || !address_same_host(received->sender, &tables->peers[found->link]) ||
+        variable->size > SS_MAX_FRAME_OCTETS) {
+        return;
+    }
+    const port_link *link = &self->links[found->link];
+    eap_link_state *state = link->state;
+    uint32_t version = ((const eap_link_settings *)link->settings)->version;
+    if (variable->version == version) {
+        port_deliver(self, link, &(ss_frame){.octets = variable->octets, .size = variable->size},
+                     received->received_us);
+    } else if (!state->version_reported) {
+        state->version_reported = true;
+        port_report(self, link,
+                    &(ss_event){.cause = &eap_causes[EAP_CAUSE_VERSION],
+                                .values = {version, variable->version}});
+    }
+}
+
+static void take_telegram(port *self, const datagram *received) {
+    eap_reader reader;
+    eap_variable variable;
+    if (eap_reader_begin(&reader, received->octets, received->size)) {
+        while (eap_reader_next(&reader, &variable)) {
+            take_variable(self, &variable, received);
+        }
+    }
+}
+
+void eap_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
+    (void)watch;
+    (void)events;
+    (void)now_us;
+    datagram_read(&((eap_port_state *)self->state)->socket, self, take_telegram);
+}
+
+bool eap_send(port *self, port_link *link, const ss_frame *frames, size_t count, uint64_t now_us) {
+    (void)now_us;
+    eap_link_state *state = link->state;
+    const ss_frame *newest = &frames[count - 1];
+    if (newest->size > sizeof state->octets) {
+        return false;
+    }
+    if (newest->size != state->size || !ss_equal(newest->octets, state->octets, newest->size)) {
+        state->size = newest->size;
+        ss_copy(state->octets, newest->octets, newest->size);
+        worklist_add(&((eap_tables *)port_tables(self))->changed, (uint32_t)(link - self->links));
+    }
+    return true;
+}
+
+/* Sends what the writer holds, if anything, and begins the next telegram. */
+static void publish(port *self, eap_writer *writer, const socket_address *peer, uint64_t now_us) {
+    eap_port_state *state = self->state;
+    if (peer != NULL && writer->variable_count > 0) {
+        /* A telegram that is dropped is made good by the next cycle. */
+        datagram_send(&state->socket, self, peer, writer->octets, writer->size, now_us);
+    }
+    eap_writer_begin(writer, ((const eap_tables *)port_tables(self))->publisher,
+                     state->cycle_index);
+}
+
+static void publish_changed(port *self, uint64_t now_us) {
+    eap_tables *tables = port_tables(self);
+    const socket_address *peer = NULL;
+    eap_writer writer;
+    ((eap_port_state *)self->state)->cycle_index++;
+    for (uint32_t index; worklist_take(&tables->changed, &index);) {
+        const eap_link_settings *settings = self->links[index].settings;
+        const eap_link_state *state = self->links[index].state;
+        eap_variable variable = {(uint16_t)settings->send_id, (uint16_t)settings->version,
+                                 state->octets, state->size};
+        bool same_peer = peer != NULL && address_compare(peer, &tables->peers[index]) == 0;
+        if (state->size > 0 && !(same_peer && eap_writer_add(&writer, &variable))) {
+            publish(self, &writer, peer, now_us);
+            peer = &tables->peers[index];
+            eap_writer_add(&writer, &variable);
+        }
+    }
+    publish(self, &writer, peer, now_us);
+}
+
+uint64_t eap_service(port *self, uint64_t now_us) {
+    eap_port_state *state = self->state;
+    eap_tables *tables = port_tables(self);
+    if (now_us >= state->next_cycle_us) {
+        const eap_port_settings *settings = self->settings;
+        state->next_cycle_us = now_us + ss_ms_to_us(settings->cycle_ms);
+        for (uint32_t i = 0; i < self->link_count; i++) {
+            worklist_add(&tables->changed, i);
+        }
+    }
+    if (tables->changed.length > 0) {
+        publish_changed(self, now_us);
+    }
+    return state->next_cycle_us;
+}
