@@ -2,9 +2,9 @@
 
 #include <inttypes.h>
 #include <mbedtls/md.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "gateway/config/json_build.h"
 #include "gateway/support/number.h"
 
 /* Only the members of objects can be real. */
@@ -26,14 +26,22 @@ static bool spell_reals_as_bits(json_t *value) {
     return done;
 }
 
+static int absorb(const char *text, size_t size, void *hash) {
+    return mbedtls_md_update(hash, (const uint8_t *)text, size) == 0 ? 0 : -1;
+}
+
 bool config_checksum(const json_t *canonical, char *checksum) {
-    json_t *copy = json_deep_copy(canonical);
-    char *text = spell_reals_as_bits(copy) ? json_dumps(copy, JSON_COMPACT | JSON_SORT_KEYS) : NULL;
-    json_decref(copy);
+    json_t *copy = build_copy(canonical);
+    mbedtls_md_context_t hash;
+    mbedtls_md_init(&hash);
     uint8_t digest[MBEDTLS_MD_MAX_SIZE];
-    bool done = text != NULL && mbedtls_md(mbedtls_md_info_from_type(MBEDTLS_MD_SHA256),
-                                           (const uint8_t *)text, strlen(text), digest) == 0;
-    free(text);
+    bool done = copy != NULL && spell_reals_as_bits(copy) &&
+                mbedtls_md_setup(&hash, mbedtls_md_info_from_type(MBEDTLS_MD_SHA256), 0) == 0 &&
+                mbedtls_md_starts(&hash) == 0 &&
+                json_dump_callback(copy, absorb, &hash, JSON_COMPACT | JSON_SORT_KEYS) == 0 &&
+                mbedtls_md_finish(&hash, digest) == 0;
+    mbedtls_md_free(&hash);
+    json_decref(copy);
     if (done) {
         hex_format(digest, CONFIG_CHECKSUM_DIGITS / 2, checksum);
     }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "gateway/config/checksum.h"
+#include "gateway/config/json_build.h"
 #include "gateway/config/values.h"
 
 void *config_plan_alloc(config_compiler *compiler, size_t count, size_t item_size) {
@@ -103,7 +104,7 @@ static void complete(config_compiler *compiler) {
     compiled->node_names =
         plan_copy(compiler, compiler->node_names, model->node_count, sizeof(const char *));
 
-    result->effective = config_need(loader, json_deep_copy(compiler->top.meaning));
+    result->effective = config_need(loader, build_copy(compiler->top.meaning));
     drop_empty(result->effective);
     result->canonical = json_incref(compiler->top.meaning);
     config_drop_defaults(loader);

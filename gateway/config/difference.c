@@ -61,7 +61,7 @@ static json_t *comparable(const config *loaded) {
     json_array_foreach(json_object_get(loaded->effective, "routes"), index, route) {
         build_member(&routes, json_string_value(json_object_get(route, "to")), json_incref(route));
     }
-    json_t *whole = json_copy(loaded->effective);
+    json_t *whole = build_copy(loaded->effective);
     build_member(&whole, "routes", routes);
     return whole;
 }

@@ -1,4 +1,4 @@
-/* Builds JSON without a check at each step. Both functions take over the reference to `value`. If
+/* Builds JSON without a check at each step. The first two take over the reference to `value`. If
  * it is NULL or memory runs out, the container becomes NULL, and so does all that it is put into.
  */
 #ifndef GATEWAY_CONFIG_JSON_BUILD_H
@@ -18,6 +18,16 @@ static inline void build_entry(json_t **list, json_t *value) {
         json_decref(*list);
         *list = NULL;
     }
+}
+
+/* jansson's own copies leave members out, without a word, when memory runs out. */
+static inline json_t *build_copy(const json_t *value) {
+    json_t *copy = json_deep_copy(value);
+    if (!json_equal(copy, value)) {
+        json_decref(copy);
+        return NULL;
+    }
+    return copy;
 }
 
 #endif
