@@ -145,11 +145,5 @@ void config_compile(config_loader *loader) {
 
     if (result->error_count == 0) {
         complete(&compiler);
-        return;
     }
-    plan_free(result->plan);
-    result->plan = NULL;
-    result->analyses = NULL;
-    result->reactions = NULL;
-    result->reaction_count = 0;
 }

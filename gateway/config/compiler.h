@@ -107,7 +107,7 @@ void config_read_logic(config_compiler *compiler);
 void config_read_routes(config_compiler *compiler);
 void config_read_groups(config_compiler *compiler);
 
-/* Runs them all on the loader's document, and completes its result. */
+/* Runs them all on the loader's document, and completes its result if there is no error. */
 void config_compile(config_loader *loader);
 
 /* Zeroed memory and text that last as long as the plan. */

@@ -15,6 +15,20 @@ typedef struct {
     const char *failure;
 } input;
 
+static void compile_up_to_the_error_limit(config_loader *loader) {
+    if (setjmp(loader->too_many_errors) == 0) {
+        config_compile(loader);
+    }
+}
+
+static void discard_plan(config *result) {
+    plan_free(result->plan);
+    result->plan = NULL;
+    result->analyses = NULL;
+    result->reactions = NULL;
+    result->reaction_count = 0;
+}
+
 static void load_input(config_loader *loader, const input *given) {
     config *result = loader->result;
     loader->scratch_values = config_need(loader, json_array());
@@ -27,7 +41,10 @@ static void load_input(config_loader *loader, const input *given) {
                                    CONFIG_MAX_OCTETS >> 20));
     }
     if (result->document != NULL) {
-        config_compile(loader);
+        compile_up_to_the_error_limit(loader);
+    }
+    if (result->error_count > 0) {
+        discard_plan(result);
     }
     if (result->document != NULL && given->text != NULL) {
         config_locate_problems(loader, given->text);

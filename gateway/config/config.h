@@ -13,6 +13,7 @@ enum {
     CONFIG_MAX_OCTETS = 16 * 1024 * 1024, /* Of the text. */
     CONFIG_MAX_DEPTH = 16,                /* Of objects and lists within each other. */
     CONFIG_MAX_LOGIC_DEPTH = 64,          /* Of logic blocks that feed each other. */
+    CONFIG_MAX_ERRORS = 10000,            /* Then one more says that the rest is not judged. */
     CONFIG_CHECKSUM_DIGITS = 16,
 };
 

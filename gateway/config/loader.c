@@ -146,6 +146,12 @@ const char *config_describe(config_loader *loader, const json_t *value) {
 static config_problem *add_problem(config_loader *loader, bool warning, const config_place *place,
                                    const char *cause, const char *remedy) {
     config *result = loader->result;
+    bool gives_up = !warning && result->error_count == CONFIG_MAX_ERRORS;
+    if (gives_up) {
+        place = NULL;
+        cause = config_format(loader, "there are more than %d errors", CONFIG_MAX_ERRORS);
+        remedy = "correct those that are listed, and check again";
+    }
     result->problems = config_grow(loader, result->problems, result->problem_count,
                                    &loader->problem_capacity, sizeof *result->problems);
     config_problem *problem = &result->problems[result->problem_count++];
@@ -157,6 +163,9 @@ static config_problem *add_problem(config_loader *loader, bool warning, const co
         .pointer = config_need(loader, arena_text(memory, config_place_pointer(loader, place))),
         .cause = config_need(loader, arena_text(memory, cause)),
         .remedy = config_need(loader, arena_text(memory, remedy))};
+    if (gives_up) {
+        longjmp(loader->too_many_errors, 1);
+    }
     return problem;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     json_t *scratch_values;
     struct config_default *defaults; /* See config_set. */
     jmp_buf out_of_memory;
+    jmp_buf too_many_errors; /* Taken at the error after CONFIG_MAX_ERRORS. */
 } config_loader;
 
 /* Returns its argument unless that is NULL. */

@@ -24,6 +24,11 @@ static bool parse_number(const json_t *value, uint32_t minimum, uint32_t maximum
 static void refuse_number(config_object *object, const ss_parameter *parameter,
                           const json_t *value) {
     config_loader *loader = object->loader;
+    if (parameter->minimum == parameter->maximum) {
+        config_refuse_value(object, parameter->name,
+                            config_format(loader, "%u", parameter->minimum));
+        return;
+    }
     bool negative = false;
     uint64_t magnitude = 0;
     bool whole = config_whole_number(value, &negative, &magnitude);

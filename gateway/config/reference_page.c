@@ -37,12 +37,19 @@ static void print_values(const json_t *parameter, FILE *stream) {
     static const struct {
         const char *type;
         const char *words;
-    } wording[] = {
-        {"flag", "`true`, `false`"},      {"text", " characters"},   {"octets", " octets, in hex"},
-        {"numbers", " numbers"},          {"records", " objects"},   {"real", "a number"},
-        {"value", "a value of the type"}, {"signal_type", "a type"}, {"name", "a name"},
-        {"names", "a list of names"},     {"object", "an object"},   {"map", "objects by name"},
-        {"list", "a list of objects"}};
+    } wording[] = {{"flag", "`true`, `false`"},
+                   {"text", " octets of text"},
+                   {"octets", " octets, in hex"},
+                   {"numbers", " numbers"},
+                   {"records", " objects"},
+                   {"real", "a number"},
+                   {"value", "a value of the type"},
+                   {"signal_type", "a type"},
+                   {"name", "a name"},
+                   {"names", "a list of names"},
+                   {"object", "an object"},
+                   {"map", "objects by name"},
+                   {"list", "a list of objects"}};
     const char *type = config_member_text(parameter, "type");
     print_words(json_object_get(parameter, "choices"), stream);
     if (json_object_get(parameter, "maximum") != NULL) {

@@ -1,5 +1,6 @@
 #include "gateway/config/source.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -116,6 +117,9 @@ static void explain_syntax(config_loader *loader, const char *text, const json_e
     } else if (code == json_error_numeric_overflow) {
         cause = "a number is too large for JSON";
         remedy = "write a whole number of 64 bits in quotes";
+    } else if (code == json_error_null_character || code == json_error_null_byte_in_key) {
+        cause = "a text has a NUL character in it";
+        remedy = "remove the \\u0000";
     } else if (code == json_error_premature_end_of_input) {
         cause = "the text ends before the configuration does";
         remedy = "look for a missing closing bracket or quote, or a file that was cut short";
@@ -129,6 +133,8 @@ static void explain_syntax(config_loader *loader, const char *text, const json_e
     } else if (*last == '\'' || strstr(error->text, "\u201C") || strstr(error->text, "\u201D")) {
         cause = "JSON knows only straight double quotes";
         remedy = "replace single and typographic quotes with \"";
+    } else if (strstr(error->text, "invalid token") != NULL && isalpha((unsigned char)*last)) {
+        remedy = "put text in quotes; the only bare words are true, false and null";
     } else if (strstr(error->text, "near 'x") || strstr(error->text, "near 'X")) {
         remedy = "write a hexadecimal number in quotes, as \"0x101\"";
     }
