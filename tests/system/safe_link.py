@@ -15,7 +15,8 @@ def crc(octets):
 def telegram(receiver, sender, sap, sequence, command, body=b""):
     number = struct.pack("<I", sequence)
     content = bytes([number[0], command]) + body
-    return content + crc(bytes([len(content) + 6, receiver, sender, sap, sap]) + number[1:] + content)
+    implicit = bytes([len(content) + 6, receiver, sender, sap, sap]) + number[1:]
+    return content + crc(implicit + content)
 
 
 def multicast(sender, sap, sequence, data):
