@@ -16,17 +16,15 @@
 #pragma weak api_stop
 
 enum {
-    /* A signal to the whole process group reaches the safety process too. Its last events are still
+    /* SIGTERM to the whole process group reaches the safety process too. Its last events are still
      * to be stored, so this process waits for it to close the link. */
     SIGNAL_GRACE_MS = 1500
 };
 
-static const int ending_signals[] = {SIGTERM, SIGHUP};
-
 typedef struct {
     management *manager;
     api *web;
-    uv_signal_t signals[SS_COUNT(ending_signals)];
+    uv_signal_t termination;
     uv_timer_t grace;
 } process;
 
@@ -46,11 +44,9 @@ static void on_signal(uv_signal_t *handle, int number) {
 static void watch_signals(process *self, uv_loop_t *loop) {
     uv_timer_init(loop, &self->grace);
     self->grace.data = self;
-    for (size_t i = 0; i < SS_COUNT(ending_signals); i++) {
-        uv_signal_init(loop, &self->signals[i]);
-        self->signals[i].data = self;
-        uv_signal_start(&self->signals[i], on_signal, ending_signals[i]);
-    }
+    uv_signal_init(loop, &self->termination);
+    self->termination.data = self;
+    uv_signal_start(&self->termination, on_signal, SIGTERM);
 }
 
 static void on_stopping(void *context) {
@@ -59,10 +55,8 @@ static void on_stopping(void *context) {
         api_stop(self->web);
     }
     uv_close((uv_handle_t *)&self->grace, NULL);
-    for (size_t i = 0; i < SS_COUNT(ending_signals); i++) {
-        uv_close((uv_handle_t *)&self->signals[i], NULL);
-        signal(ending_signals[i], SIG_IGN); /* The last commit is still to come. */
-    }
+    uv_close((uv_handle_t *)&self->termination, NULL);
+    signal(SIGTERM, SIG_IGN); /* The last commit is still to come. */
 }
 
 static int serve(management_options options, const char *web) {
