@@ -72,17 +72,14 @@ uint64_t web_throttle_wait_ms(const web_throttle *throttle, web_guess guess, uin
     return until_ms - now_ms;
 }
 
-uint32_t web_throttle_fail(web_throttle *throttle, web_guess guess, uint64_t now_ms) {
-    uint32_t most = 0;
+void web_throttle_fail(web_throttle *throttle, web_guess guess, uint64_t now_ms) {
     for (size_t scope = 0; scope < WEB_THROTTLE_SCOPES; scope++) {
         uint64_t key = key_of(scope, guess);
         web_throttle_entry *entries = throttle->entries[scope];
         web_throttle_entry *entry = &entries[find_place(entries, key, now_ms)];
         uint32_t failures = (entry->key == key ? failures_of(entry, now_ms) : 0) + 1;
         *entry = (web_throttle_entry){.key = key, .last_failure_ms = now_ms, .failures = failures};
-        most = MAX(most, failures);
     }
-    return most;
 }
 
 void web_throttle_succeed(web_throttle *throttle, web_guess guess) {

@@ -30,8 +30,7 @@ typedef struct {
 /* How long until this guess may be tried; 0 if now. */
 uint64_t web_throttle_wait_ms(const web_throttle *throttle, web_guess guess, uint64_t now_ms);
 
-/* Returns the most failures that any of the three counts now holds. */
-uint32_t web_throttle_fail(web_throttle *throttle, web_guess guess, uint64_t now_ms);
+void web_throttle_fail(web_throttle *throttle, web_guess guess, uint64_t now_ms);
 
 void web_throttle_succeed(web_throttle *throttle, web_guess guess);
 
