@@ -40,9 +40,9 @@ static void remove_old_transfers(const api *service) {
     closedir(folder);
 }
 
-static void set_port(socket_address *address, uint16_t port) {
+static void set_port(socket_address *address, uint16_t number) {
     *(address->any.sa_family == AF_INET6 ? &address->v6.sin6_port : &address->v4.sin_port) =
-        htons(port);
+        htons(number);
 }
 
 static bool listen_on(api *service, const socket_address *address) {
@@ -67,9 +67,9 @@ static uint16_t announced_port(const char *path) {
         return 0;
     }
     const char *colon = strrchr(file.text, ':');
-    uint16_t port = colon != NULL ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
+    uint16_t number = colon != NULL ? (uint16_t)strtoul(colon + 1, NULL, 10) : 0;
     text_file_free(&file);
-    return port;
+    return number;
 }
 
 static bool listen_by_default(api *service, socket_address *address, uint16_t former_port) {

@@ -12,9 +12,6 @@
 #include <sys/prctl.h>
 #include <sys/stat.h>
 
-#pragma weak api_start
-#pragma weak api_stop
-
 enum {
     /* SIGTERM to the whole process group reaches the safety process too. Its last events are still
      * to be stored, so this process waits for it to close the link. */
@@ -51,9 +48,7 @@ static void watch_signals(process *self, uv_loop_t *loop) {
 
 static void on_stopping(void *context) {
     process *self = context;
-    if (self->web != NULL) {
-        api_stop(self->web);
-    }
+    api_stop(self->web);
     uv_close((uv_handle_t *)&self->grace, NULL);
     uv_close((uv_handle_t *)&self->termination, NULL);
     signal(SIGTERM, SIG_IGN); /* The last commit is still to come. */
@@ -75,7 +70,7 @@ static int serve(management_options options, const char *web) {
     }
     watch_signals(&self, &loop);
     if (management_open(self.manager)) {
-        if (api_start == NULL || api_start(self.manager, web, options.restarted, &self.web)) {
+        if (api_start(self.manager, web, options.restarted, &self.web)) {
             management_start(self.manager);
         } else {
             management_stop(self.manager, EXIT_UNUSABLE);
