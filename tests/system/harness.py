@@ -83,7 +83,9 @@ class Process:
         self._out, self._err = Path(f"{log_stem}.out"), Path(f"{log_stem}.err")
         options.setdefault("stdin", subprocess.DEVNULL)
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.popen = subprocess.Popen(list(map(str, command)), stdout=out, stderr=err, **options)
+            self.popen = subprocess.Popen(
+                list(map(str, command)), stdout=out, stderr=err, **options
+            )
 
     def output(self):
         return self._out.read_text()

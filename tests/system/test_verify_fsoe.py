@@ -1,14 +1,13 @@
 """`safespan verify --protocol fsoe`, on exchanges that this file builds from the standard."""
 
-import struct
 import subprocess
-from pathlib import Path
 
 import pytest
 
-PROJECT = Path(__file__).resolve().parents[2]
+from harness import PROJECT, SAFESPAN
+from peers import CONNECTION, FAIL_SAFE_DATA, PARAMETER, PROCESS_DATA, RESET, SESSION, fsoe_pdu
+
 RECORDINGS = PROJECT.parent / "shared" / "data" / "fsoe"
-RESET, SESSION, CONNECTION, PARAMETER, PROCESS_DATA, FAIL_SAFE_DATA = b"\x2a\x4e\x64\x52\x36\x08"
 
 HEADER = """\
 # m2s_octets: 2
@@ -34,32 +33,22 @@ CYCLES = [
 ]
 
 
-def crc(octets):
-    value = 0
-    for octet in octets:
-        value ^= octet << 8
-        for _ in range(8):
-            value = (value << 1) ^ (0x139B7 if value & 0x8000 else 0)
-    return value
-
-
 def exchange(changes=None):
     """A trace with right CRCs; `changes` maps frame numbers to other contents."""
     text, inherited = HEADER, 0
     for index in range(2 * len(CYCLES)):
         command, identifier, data = (changes or {}).get(index + 1, CYCLES[index // 2])
         data = bytes.fromhex(data)
-        chain = (0, identifier, 1) if command == RESET else (inherited, identifier, index // 2)
-        crc_0 = crc(struct.pack("<HHHB", *chain, command) + data + bytes(3))
-        inherited = 0 if command == RESET else crc_0
-        pdu = bytes([command]) + data + struct.pack("<HH", crc_0, identifier)
+        chain = (0, 1) if command == RESET else (inherited, index // 2)
+        pdu = fsoe_pdu(command, data, identifier, *chain)
+        inherited = 0 if command == RESET else int.from_bytes(pdu[3:5], "little")
         text += f"{'MS'[index % 2]} {pdu.hex()}\n"
     return text
 
 
 def verify(*arguments, content=""):
     return subprocess.run(
-        [PROJECT / "build" / "sanitized" / "safespan", "verify", *arguments],
+        [SAFESPAN, "verify", *arguments],
         input=content.encode() if isinstance(content, str) else content,
         capture_output=True,
         timeout=60,
