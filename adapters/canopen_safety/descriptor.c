@@ -172,8 +172,8 @@ const ss_protocol ss_canopen_safety_protocol = {
     .name = "canopen-safety",
     .label = "CANopen Safety",
     .standard = "EN 50325-5",
-    .maturity = "Checked against recordings and signatures of CANopenNode; not run against a "
-                "certified device or on a physical bus.",
+    .maturity = "Run against CANopenNode as producer and as consumer on a virtual bus; not against "
+                "a certified device or on a physical bus.",
     .media = SS_MEDIUM_CAN,
     .roles = roles,
     .role_count = SS_COUNT(roles),

@@ -124,7 +124,8 @@ def test_a_full_bus_of_64_srdos_on_a_serial_port(start_gateway):
     start_gateway(config).wait_for_event(cause="port-up")
     with device_behind(far_end) as device:
         device.send_pair(0x5A)
-        assert {device.next_pair() for _ in range(63)} == {(k, 0x5A) for k in range(0x103, 0x180, 2)}
+        pairs = {device.next_pair() for _ in range(63)}
+        assert pairs == {(k, 0x5A) for k in range(0x103, 0x180, 2)}
     os.close(far_end)
     os.close(terminal)
 
