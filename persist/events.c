@@ -57,7 +57,7 @@ static store_result join_incident(store *database, int64_t id, int64_t incident)
             " (SELECT 'kind', kind FROM event UNION ALL SELECT 'cause', cause FROM event UNION ALL"
             " SELECT 'connection', connection FROM event UNION ALL SELECT 'port', port FROM event"
             " UNION ALL SELECT 'signal', signal FROM event)"
-            " INSERT OR IGNORE INTO incident_tags SELECT ?1, field, value FROM tags"
+            " INSERT OR IGNORE INTO incident_tags SELECT field, value, ?1 FROM tags"
             " WHERE value != ''",
             SQL_INT(incident), SQL_INT(id)));
 }

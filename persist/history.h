@@ -10,7 +10,7 @@
 
 #include "persist/events.h"
 
-#define STORE_ROWS_EXAMINED 50000
+#define STORE_ROWS_EXAMINED 20000
 
 /* Zeroed, it lets everything through, newest first. */
 typedef struct {

@@ -5,7 +5,10 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-/* A released script never changes: add another. docs/store.md describes the tables. */
+/* A released script never changes: add another. docs/store.md describes the tables.
+ *
+ * A table WITHOUT ROWID begins with its key, in order: otherwise the integrity check of SQLite 3.40
+ * takes it for damaged. */
 static const char *const migrations[] = {
     "CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;"
 
@@ -49,8 +52,9 @@ static const char *const migrations[] = {
     " acknowledged_us INTEGER);"
     "CREATE INDEX open_incidents ON incidents (id) WHERE acknowledged_by IS NULL;"
 
-    "CREATE TABLE incident_tags (incident INTEGER REFERENCES incidents ON DELETE CASCADE,"
-    " field TEXT, value, PRIMARY KEY (field, value, incident)) WITHOUT ROWID;"
+    "CREATE TABLE incident_tags (field TEXT, value,"
+    " incident INTEGER REFERENCES incidents ON DELETE CASCADE,"
+    " PRIMARY KEY (field, value, incident)) WITHOUT ROWID;"
     "CREATE INDEX tags_by_incident ON incident_tags (incident);"
 
     "CREATE TABLE recordings (end_offset INTEGER PRIMARY KEY,"

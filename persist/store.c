@@ -65,9 +65,10 @@ static store_result bring_up_to_date(store *database, store_mode mode) {
                    : sql_fail(database, STORE_FAILED,
                               "an older Safespan wrote it; run the gateway once to update it");
     }
-    result = sql_script(database, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
-                                  "PRAGMA foreign_keys = ON; PRAGMA cache_size = -512;"
-                                  "PRAGMA journal_size_limit = 4194304");
+    result =
+        sql_script(database, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+                             "PRAGMA foreign_keys = ON; PRAGMA cache_size = -512;"
+                             "PRAGMA journal_size_limit = 4194304; PRAGMA temp_store = MEMORY");
     if (result == STORE_OK && version < schema_current.version) {
         result = schema_migrate(database, &schema_current);
     }

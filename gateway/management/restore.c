@@ -120,16 +120,16 @@ static store_result keep_current(restore *job, store **current, predecessor *old
         }
         snprintf(error, STORE_ERROR_SIZE, "%s", store_error(*current));
     }
-    if (result == STORE_DAMAGED || result == STORE_NEWER || result == STORE_FOREIGN) {
-        store_close(*current);
-        *current = NULL;
-        latches_mark_unknown(folder, true);
-        if (!database_set_aside(folder, "replaced", old->kept_path)) {
-            snprintf(error, STORE_ERROR_SIZE, "%s", strerror(errno));
-            return STORE_FAILED;
-        }
-    } else if (result != STORE_NOT_FOUND) {
+    bool unusable = result == STORE_DAMAGED || result == STORE_NEWER || result == STORE_FOREIGN;
+    if (!unusable && result != STORE_NOT_FOUND) {
         return result;
+    }
+    store_close(*current);
+    *current = NULL;
+    latches_mark_unknown(folder, true);
+    if (unusable && !database_set_aside(folder, "replaced", old->kept_path)) {
+        snprintf(error, STORE_ERROR_SIZE, "%s", strerror(errno));
+        return STORE_FAILED;
     }
     job->new_file = true;
     return database_connect(folder, STORE_CREATE, DATABASE_PATIENT_WAIT_MS, current, error);
