@@ -3,14 +3,9 @@
 #include "gateway/config/config.h"
 #include "gateway/support/text_file.h"
 #include "web/json.h"
-#include "web/text.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    MAX_REASON_CHARACTERS = 500
-};
 
 static void get_catalogue(api_request *request) {
     api_respond(request, 200, config_catalogue_json());
@@ -75,11 +70,6 @@ static bool read_confirmation(api_request *request, management_activation *activ
         api_refuse(request, 428, "base-revision-required",
                    "Give the revision that the draft was made from, as \"base_revision\" or as "
                    "If-Match, so that nobody's change is overwritten unawares.");
-        return false;
-    }
-    if (activation->why != NULL && web_utf8_count(activation->why) > MAX_REASON_CHARACTERS) {
-        api_refuse(request, 422, "invalid", "\"why\" may have at most %d characters.",
-                   MAX_REASON_CHARACTERS);
         return false;
     }
     return true;

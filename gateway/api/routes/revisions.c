@@ -3,6 +3,7 @@
 #include "gateway/config/config.h"
 #include "gateway/support/clock.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,6 +23,17 @@ static json_int_t number_of(const json_t *revision) {
     return json_integer_value(json_object_get(revision, "revision"));
 }
 
+/* The same, but not the emptiness of a blank gateway. */
+static json_t *read_filled_revision(api_request *request) {
+    json_t *revision = read_revision(request);
+    if (revision != NULL && number_of(revision) == 0) {
+        json_decref(revision);
+        api_refuse(request, 404, "not-found", "The gateway has no configuration yet.");
+        return NULL;
+    }
+    return revision;
+}
+
 static void get_revision(api_request *request) {
     json_t *revision = read_revision(request);
     if (revision != NULL) {
@@ -30,12 +42,24 @@ static void get_revision(api_request *request) {
     }
 }
 
+/* Shows 0.1 as it was typed, unless some number needs all 17 digits to stay the same. */
+static char *format_document(const json_t *document) {
+    char *text = json_dumps(document, JSON_INDENT(2) | JSON_REAL_PRECISION(DBL_DIG));
+    json_t *read_back = json_loads(text, 0, NULL);
+    if (!json_equal(read_back, document)) {
+        free(text);
+        text = json_dumps(document, JSON_INDENT(2));
+    }
+    json_decref(read_back);
+    return text;
+}
+
 static void get_file(api_request *request) {
-    json_t *revision = read_revision(request);
+    json_t *revision = read_filled_revision(request);
     if (revision == NULL) {
         return;
     }
-    char *text = json_dumps(json_object_get(revision, "config"), JSON_INDENT(2));
+    char *text = format_document(json_object_get(revision, "config"));
     web_buffer file = {.failed = text == NULL};
     web_buffer_format(&file, "%s\n", text != NULL ? text : "");
     free(text);
@@ -45,7 +69,7 @@ static void get_file(api_request *request) {
 }
 
 static void get_report(api_request *request) {
-    json_t *revision = read_revision(request);
+    json_t *revision = read_filled_revision(request);
     if (revision == NULL) {
         return;
     }
