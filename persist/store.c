@@ -43,6 +43,9 @@ static store_result connect(store *database, const char *path, const store_optio
         /* A backup may come from anywhere. */
         sqlite3_db_config(database->handle, SQLITE_DBCONFIG_DEFENSIVE, 1, NULL);
         sqlite3_db_config(database->handle, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
+        /* The log's files keep their room on the disk, so that a full one still lets it open. */
+        int persist = 1;
+        sqlite3_file_control(database->handle, "main", SQLITE_FCNTL_PERSIST_WAL, &persist);
         /* Closing a file that is refused must not change it. */
         sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     }

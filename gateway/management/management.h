@@ -1,5 +1,5 @@
 /* The services of the management process, shared by the control socket and the HTTP API. All calls
- * and callbacks run on the process's one loop. docs/store.md shows each body in full.
+ * and callbacks run on the process's one loop.
  *
  * Times in bodies are ISO 8601 UTC texts; what does not apply is null. A `query` is NULL or an
  * object whose numbers may also be texts, as they come from a URL. An unknown key is refused. */

@@ -11,6 +11,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -29,9 +30,19 @@ static store_result open_checked(management *self, char error[STORE_ERROR_SIZE])
     return result;
 }
 
+/* SQLite takes an empty file for a new database, but here a gateway has run before. */
+static bool was_emptied(const char *folder) {
+    char path[PATH_MAX];
+    struct stat about;
+    database_path(folder, DATABASE_FILE_NAME, path);
+    bool empty = stat(path, &about) == 0 && about.st_size == 0;
+    database_path(folder, ACTIVATION_COPY_FILE_NAME, path);
+    return empty && access(path, F_OK) == 0;
+}
+
 static bool open_store(management *self) {
-    char error[STORE_ERROR_SIZE];
-    store_result result = STORE_BUSY;
+    char error[STORE_ERROR_SIZE] = "the file is empty";
+    store_result result = was_emptied(self->state_dir) ? STORE_DAMAGED : STORE_BUSY;
     for (int i = 0; result == STORE_BUSY && i < LOCK_ATTEMPTS; i++) {
         result = open_checked(self, error);
     }

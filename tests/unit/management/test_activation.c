@@ -147,6 +147,14 @@ Test(activation, a_damaged_database_is_set_aside_and_everything_starts_latched) 
                   "['latches-unknown','store-damaged']");
 }
 
+Test(activation, a_database_that_was_cut_to_nothing_is_not_taken_for_a_new_one) {
+    cr_assert(start(configuration(1, "a"), false));
+    stop();
+    fclose(fopen(scratch_path(DATABASE_FILE_NAME), "w"));
+    cr_assert(start(configuration(1, "a"), false));
+    cr_assert_str_eq(safety.initial_latches, "drive.out ");
+}
+
 Test(activation, a_restart_on_a_damaged_database_carries_on_with_what_runs) {
     cr_assert(start(configuration(5, "a"), false));
     stop();
