@@ -58,14 +58,9 @@ static config_path either(const config_path by_value[2]) {
     return longer(by_value[false], by_value[true]);
 }
 
-static config_path arrival(config_loader *loader, const config_timing *source,
-                           const ss_bound *bound) {
-    return then_bound(loader, then_carrier(loader, start, source), source, bound);
-}
-
 static config_flow *flow_from(config_loader *loader, const config_timing *source) {
     config_flow *flow = config_alloc(loader, 1, sizeof *flow);
-    flow->demand[false] = arrival(loader, source, &source->analysis->receive_demand);
+    flow->demand[false] = then_bound(loader, start, source, &source->analysis->receive_demand);
     flow->demand[true] = flow->demand[false];
     flow->unprotected = source->analysis->unprotected ? source->name : NULL;
     return flow;
@@ -73,13 +68,13 @@ static config_flow *flow_from(config_loader *loader, const config_timing *source
 
 const config_flow *config_flow_of_input(config_loader *loader, const config_timing *source) {
     config_flow *flow = flow_from(loader, source);
-    flow->fault = arrival(loader, source, &source->analysis->receive_fault);
+    flow->fault = then_bound(loader, start, source, &source->analysis->receive_fault);
     return flow;
 }
 
 const config_flow *config_flow_of_health(config_loader *loader, const config_timing *source) {
     config_flow *flow = flow_from(loader, source);
-    flow->outage[false] = arrival(loader, source, &source->analysis->receive_fault);
+    flow->outage[false] = then_bound(loader, start, source, &source->analysis->receive_fault);
     return flow;
 }
 

@@ -294,8 +294,9 @@ void connection_transmit(live_connection *self) {
 void connection_stop(live_connection *self) {
     self->restart_limit_us = SS_NEVER;
     self->operations->supervise(self->endpoint, present_us(self));
+    bool was_stopped = self->operations->status(self->endpoint).awaits_restart;
     connection_transmit(self);
-    if (!self->operations->status(self->endpoint).awaits_restart) {
+    if (!was_stopped) {
         self->operations->request(self->endpoint, SS_REQUEST_STOP, self->time_us);
         connection_transmit(self);
     }
