@@ -72,10 +72,10 @@ def test_the_report_gives_each_route_term_by_term():
         "plc.guard_closed", "plc.speed", "valve.open"]
     demand = report["routes"][0]["demand"]
     assert [(term["owner"], term["time_us"], term["assumed"]) for term in demand["terms"]] == [
-        ("can", 100000, False), ("guard", 100000, False), ("gateway", 100000, False),
+        ("guard", 100000, False), ("gateway", 100000, False),
         ("plc", 100000, True), ("plc", 100000, True)]
     assert report["connections"]["guard"]["parameters"]["obey_gfc"] is True
-    assert "demand: 500 ms, resting on an assumption" in safespan("check", PRESS_CELL).stdout
+    assert "demand: 400 ms, resting on an assumption" in safespan("check", PRESS_CELL).stdout
 
 
 def test_errors_give_file_line_place_cause_and_remedy(tmp_path):

@@ -184,7 +184,7 @@ Test(errors, logic_groups_and_validity_bits) {
          "groups.b.connections[0]", "in the group \"a\""},
         {"groups={'a':{'connections':['plc'],'stops':['a']}}", "groups.a.stops[0]", "itself"},
         {"groups={'a':{'connections':['plc'],'stops':['z']}}", "groups.a.stops[0]", "not a known"},
-        {"routes/1/max_reaction_ms=829", "routes[1].max_reaction_ms", "for a fault is 830 ms"},
+        {"routes/1/max_reaction_ms=749", "routes[1].max_reaction_ms", "for a fault is 750 ms"},
         {PLC "max_watchdog_ms=", "routes[1].max_reaction_ms", "assumption about \"plc\""},
     };
     expect_one_problem_each("logic", rows, SS_COUNT(rows), false);

@@ -72,7 +72,7 @@ Test(meaning, every_change_of_meaning_changes_the_checksum) {
         "logic/speed/factor=0.10000000000000002",
         "logic/slow/low=1",
         "routes/0/hold=false",
-        "routes/1/max_reaction_ms=830",
+        "routes/1/max_reaction_ms=750",
         "groups={'a':{'connections':['plc']}}",
         "acknowledge/max_ms=",
     };

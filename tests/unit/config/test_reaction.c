@@ -5,13 +5,14 @@
 
 /* The terms of examples/logic.json, in ms. */
 enum {
-    CAN_TRANSFER = 80 + 100, /* The port's queue and the SCT. */
+    SCT = 100,
+    CAN_SENDING = 80 + SCT, /* With the port's queue. */
     WATCHDOG = 200,
     FSOE_TRANSFER = 2 * WATCHDOG,
     GATEWAY = 50,
     DISCREPANCY = 200,
     DELAY = 700, /* Of the blocks that the rows add. */
-    GUARD_TO_PLC = CAN_TRANSFER + GATEWAY + FSOE_TRANSFER,
+    GUARD_TO_PLC = SCT + GATEWAY + FSOE_TRANSFER,
 };
 
 #define FEED(block)                                                                                \
@@ -47,8 +48,8 @@ Test(reaction, the_worst_path_counts_only_what_delays_the_safe_value) {
         {"", "plc.speed", GUARD_TO_PLC, GUARD_TO_PLC},
         {"", "plc.guard_alive", GUARD_TO_PLC, GUARD_TO_PLC},
         {"", "plc.door_shut", GUARD_TO_PLC, GUARD_TO_PLC + DISCREPANCY},
-        {"", "valve.open", FSOE_TRANSFER + GATEWAY + CAN_TRANSFER,
-         CAN_TRANSFER + DISCREPANCY + GATEWAY + CAN_TRANSFER},
+        {"", "valve.open", FSOE_TRANSFER + GATEWAY + CAN_SENDING,
+         SCT + DISCREPANCY + GATEWAY + CAN_SENDING},
         {FEED(ON_DELAY("guard.shut")), "plc.door_shut", GUARD_TO_PLC, GUARD_TO_PLC},
         {FEED(OFF_DELAY("guard.shut")), "plc.door_shut", GUARD_TO_PLC + DELAY, GUARD_TO_PLC},
         {FEED(ON_DELAY("guard.shut")) SAFE_IS_TRUE, "plc.door_shut", GUARD_TO_PLC + DELAY,
@@ -77,7 +78,7 @@ Test(reaction, the_worst_path_counts_only_what_delays_the_safe_value) {
 
 Test(reaction, terms_follow_the_data) {
     config *loaded = load_valid_example("logic", "");
-    static const char *const owners[] = {"can", "guard", "logic.door", "gateway", "plc", "plc"};
+    static const char *const owners[] = {"guard", "logic.door", "gateway", "plc", "plc"};
     const config_bound *fault = &reaction_into(loaded, "plc.door_shut")->fault;
     cr_assert_eq(fault->term_count, SS_COUNT(owners));
     for (size_t i = 0; i < SS_COUNT(owners); i++) {
@@ -92,7 +93,7 @@ Test(reaction, an_assumption_on_a_shorter_path_still_counts) {
         "logic", "connections/plc/max_watchdog_ms=; connections/guard/sct_ms=5000;"
                  "routes/1/max_reaction_ms=");
     const config_bound *demand = &reaction_into(loaded, "valve.open")->demand;
-    cr_expect_str_eq(demand->terms[1].owner, "guard");
+    cr_expect_str_eq(demand->terms[0].owner, "guard");
     cr_expect(demand->assumed);
     config_free(loaded);
 }
