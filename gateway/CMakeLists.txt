@@ -15,6 +15,8 @@ safespan_table(safespan_gateway TABLE commands TYPE command HEADER gateway/comma
                GLOB commands/*.c NAME_REGEX "commands/(.*)\\.c" SYMBOL @_command)
 safespan_table(safespan_gateway TABLE carriers TYPE carrier HEADER gateway/carriers/carrier.h
                GLOB carriers/*/descriptor.c NAME_REGEX "carriers/(.*)/descriptor.c" SYMBOL @_carrier)
+safespan_table(safespan_gateway TABLE measures TYPE measure HEADER gateway/bench/measure.h
+               GLOB bench/*_measure.c NAME_REGEX "bench/(.*)\\.c" SYMBOL @)
 safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/verify/verifier.h
                GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
 include(api/api.cmake OPTIONAL)
