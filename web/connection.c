@@ -111,7 +111,8 @@ void web_connection_enter(web_connection *connection, connection_phase phase) {
         free_if_unused(connection);
         return;
     }
-    if (phase != connection->phase) {
+    /* A stream has no deadline while it waits, and needs one again when it is woken. */
+    if (phase != connection->phase || connection->deadline_ms == 0) {
         set_phase(connection, phase);
     }
     watch_socket(connection);

@@ -71,13 +71,19 @@ static const char *parse(web_identity *identity, const char *chain, const char *
 
 const char *web_identity_load(web_identity *identity, const char *path) {
     begin(identity);
-    unsigned char *text = NULL;
-    size_t size = 0;
-    if (mbedtls_pk_load_file(path, &text, &size) != 0) {
-        return "the file cannot be read";
+    FILE *file = fopen(path, "re");
+    if (file == NULL) {
+        return strerror(errno);
     }
-    const char *problem = parse(identity, (char *)text, (char *)text);
-    explicit_bzero(text, size);
+    char *text = NULL;
+    size_t capacity = 0;
+    ssize_t size = getdelim(&text, &capacity, '\0', file);
+    fclose(file);
+    const char *problem = "the file is empty or cannot be read";
+    if (size > 0) {
+        problem = parse(identity, text, text);
+        explicit_bzero(text, (size_t)size);
+    }
     free(text);
     return problem;
 }

@@ -22,6 +22,7 @@ static uv_loop_t loop;
 static web_server *server;
 static web_exchange *held; /* The last one that is not answered at once. */
 static web_stream_state stream_state;
+static int piece_width;
 static size_t pieces_asked;
 static size_t streams_closed;
 static size_t bodies_failed;
@@ -38,7 +39,7 @@ static void echo_body(void *exchange, const web_buffer *body) {
 static web_stream_state next_piece(void *context, web_buffer *piece) {
     (void)context;
     pieces_asked++;
-    web_buffer_format(piece, "%*s", stream_state == WEB_STREAM_MORE ? PIECE_OCTETS : 0, "piece");
+    web_buffer_format(piece, "%*s", piece_width, "piece");
     return stream_state;
 }
 
@@ -190,11 +191,10 @@ Test(server, answers_the_same_whether_a_request_comes_whole_or_by_the_octet, .in
 
 Test(server, refuses_a_long_head, .init = start) {
     static char text[20000];
-    snprintf(text, sizeof text, "GET /%17000d", 0);
-    memset(text + 5, 'a', 17000);
+    snprintf(text, sizeof text, "GET /%017000d", 0);
     int client = call(text);
     RUN_UNTIL(hears(client, "HTTP/1.1 414"));
-    memcpy(text, "GET / HTTP/1.1\r\nX: a", 20);
+    snprintf(text, sizeof text, "GET / HTTP/1.1\r\nX: %017000d", 0);
     client = call(text);
     RUN_UNTIL(hears(client, "HTTP/1.1 431"));
 }
@@ -282,7 +282,26 @@ Test(server, a_client_that_does_not_read_holds_up_its_stream_and_is_dropped) {
     limits.transfer_ms = 300;
     start_on("127.0.0.1", limits);
     stream_state = WEB_STREAM_MORE;
+    piece_width = PIECE_OCTETS;
     call(GET("/stream"));
     RUN_UNTIL(streams_closed == 1 || pieces_asked > 1000);
     cr_assert_eq(streams_closed, 1, "it asked for more than the socket could hold");
+}
+
+static bool wake_until_dropped(void) {
+    if (streams_closed == 0) {
+        web_wake_stream(held);
+    }
+    return streams_closed == 1;
+}
+
+Test(server, a_client_that_does_not_read_is_dropped_from_a_stream_that_waits_too) {
+    web_limits limits = web_default_limits;
+    limits.transfer_ms = 300;
+    start_on("127.0.0.1", limits);
+    stream_state = WEB_STREAM_WAIT;
+    piece_width = PIECE_OCTETS;
+    call(GET("/stream"));
+    RUN_UNTIL(held != NULL && wake_until_dropped());
+    cr_assert_lt(pieces_asked, 1000);
 }
