@@ -19,6 +19,8 @@ safespan_table(safespan_gateway TABLE measures TYPE measure HEADER gateway/bench
                GLOB bench/*_measure.c NAME_REGEX "bench/(.*)\\.c" SYMBOL @)
 safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/verify/verifier.h
                GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
+safespan_table(safespan_gateway TABLE scanners TYPE scanner HEADER gateway/scan/scanner.h
+               GLOB scan/*_scanner.c NAME_REGEX "scan/(.*)\\.c" SYMBOL @)
 include(api/api.cmake OPTIONAL)
 
 add_executable(safespan main.c)

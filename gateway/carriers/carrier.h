@@ -36,8 +36,15 @@ enum {
     PORT_FAILED = 4
 };
 enum {
-    PORT_MAX_WATCHES = 2
+    PORT_MAX_WATCHES = 2,
+    PORT_SCAN_OCTETS = 60 * 1024
 };
+
+typedef enum {
+    PORT_SCAN_BEGIN,
+    PORT_SCAN_LISTEN, /* Begins too, but without sending, if the medium allows that. */
+    PORT_SCAN_FETCH,
+} port_scan_request;
 
 typedef struct {
     const char *name; /* As a configuration names it. */
@@ -89,6 +96,11 @@ typedef struct {
     /* The link's output has changed: frames kept from before are old and must not leave. A `send`
      * may follow in the same turn. For carriers that keep frames beyond a turn. Optional. */
     void (*withdraw)(port *self, port_link *link, uint64_t now_us);
+    /* Only while the port is up. Looks for devices without disturbing any connection; a request to
+     * begin joins a scan that is under way. Returns 0 until the scan has ended, and then the size
+     * of its findings: up to PORT_SCAN_OCTETS without pointers, written to aligned memory, for the
+     * carrier's scanner (gateway/scan/scanner.h). `service` follows. Optional. */
+    size_t (*scan)(port *self, port_scan_request request, void *findings, uint64_t now_us);
 } carrier;
 
 #define CARRIER_THE_PORT SIZE_MAX

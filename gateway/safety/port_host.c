@@ -258,6 +258,14 @@ void port_host_withdraw(port_host *self, port_link *link, uint64_t now_us) {
     }
 }
 
+size_t port_host_scan(port_host *self, port_scan_request request, void *findings, uint64_t now_us) {
+    if (!self->status.up || self->carried_by->scan == NULL) {
+        return 0;
+    }
+    ask_for_service(self);
+    return self->carried_by->scan(&self->view, request, findings, now_us);
+}
+
 void port_host_unplug(port_host *self, bool unplugged) {
     self->unplugged = unplugged;
     if (unplugged) {

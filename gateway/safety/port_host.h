@@ -41,6 +41,8 @@ uint64_t port_host_service(port_host *self, uint64_t now_us);
 bool port_host_send(port_host *self, port_link *link, const ss_frame *frames, size_t count,
                     uint64_t now_us);
 void port_host_withdraw(port_host *self, port_link *link, uint64_t now_us);
+/* As carrier.scan; 0 also while the port is down. */
+size_t port_host_scan(port_host *self, port_scan_request request, void *findings, uint64_t now_us);
 void port_host_unplug(port_host *self, bool unplugged);
 const port_record *port_host_status(const port_host *self);
 

@@ -144,6 +144,10 @@ port_record runtime_port_status(const runtime *self, uint32_t port_index) {
     return *port_host_status(self->running->hosts[port_index]);
 }
 
+size_t runtime_scan(runtime *self, uint32_t port_index, port_scan_request request, void *findings) {
+    return port_host_scan(self->running->hosts[port_index], request, findings, monotonic_us());
+}
+
 void runtime_stop(runtime *self) {
     if (self->running != NULL) {
         self->running->now_us = monotonic_us();

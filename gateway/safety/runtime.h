@@ -43,6 +43,9 @@ void runtime_unplug(runtime *self, uint32_t port_index, bool unplugged);
 
 port_record runtime_port_status(const runtime *self, uint32_t port_index);
 
+/* As carrier.scan; 0 also while the port is down. */
+size_t runtime_scan(runtime *self, uint32_t port_index, port_scan_request request, void *findings);
+
 /* Sends every connection to its safe state. Let the loop run on for a moment, so that carriers with
  * a cycle of their own can pass that on. */
 void runtime_stop(runtime *self);

@@ -21,6 +21,7 @@ static const ss_parameter parameters[] = {
      .help = "A frame that the kernel has held this long is discarded, and the port is opened "
              "again. If absent, 100 ms on a serial port and 250 ms on TCP.",
      .minimum = 1, .maximum = 10000},
+    CANOPEN_PORT_PARAMETERS,
 };
 
 const ss_cause slcan_causes[SLCAN_CAUSE_COUNT] = {
@@ -35,6 +36,7 @@ const ss_cause slcan_causes[SLCAN_CAUSE_COUNT] = {
 
 static void check(const port *described, const ss_problem_sink *problems) {
     const slcan_settings *settings = described->settings;
+    canopen_check(described, problems);
     const char *wrong = stream_check_device(settings->device);
     if (wrong != NULL) {
         ss_add_problem(problems, (ss_problem){.parameter = "device",
@@ -65,14 +67,13 @@ static uint64_t delay_us(const port *described) {
 
 static const char *mirror(const port *described, const port_link *link, void *far_port_settings,
                           void *far_link_settings) {
-    (void)link;
-    (void)far_link_settings;
     const slcan_settings *settings = described->settings;
     slcan_settings *far = far_port_settings;
     far->bitrate = settings->bitrate;
     far->baud = settings->baud;
     far->max_queue_ms = settings->max_queue_ms;
-    return stream_mirror_device(settings->device, far->device);
+    const char *obstacle = canopen_mirror(described, link, &far->canopen, far_link_settings);
+    return obstacle != NULL ? obstacle : stream_mirror_device(settings->device, far->device);
 }
 
 static void *bind_links(const port *described, arena *memory) {
@@ -87,6 +88,7 @@ const carrier slcan_carrier = {
     .medium = SS_MEDIUM_CAN,
     .max_frame_octets = SS_CAN_MAX_OCTETS,
     .port_parameters = {parameters, SS_COUNT(parameters), sizeof(slcan_settings)},
+    .link_parameters = CANOPEN_LINK_PARAMETERS,
     .causes = slcan_causes,
     .cause_count = SLCAN_CAUSE_COUNT,
     .port_state_size = sizeof(slcan_session),

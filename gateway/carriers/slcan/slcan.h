@@ -2,11 +2,12 @@
 #ifndef GATEWAY_CARRIERS_SLCAN_SLCAN_H
 #define GATEWAY_CARRIERS_SLCAN_SLCAN_H
 
-#include "gateway/carriers/carrier.h"
+#include "gateway/canopen/settings.h"
 #include "gateway/carriers/stream.h"
 
 /* The descriptor's parameter table explains each field. */
 typedef struct {
+    canopen_port_settings canopen;
     char device[STREAM_DEVICE_LENGTH + 1];
     uint32_t bitrate; /* 0 if not given. */
     uint32_t baud;

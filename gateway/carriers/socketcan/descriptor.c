@@ -20,6 +20,7 @@ static const ss_parameter parameters[] = {
      .help = "Restarts the controller after bus-off, and empties a blocked interface, which also "
              "discards the frames of other programs. Needs CAP_NET_ADMIN.",
      .type = SS_PARAMETER_FLAG, .fallback = true},
+    CANOPEN_PORT_PARAMETERS,
 };
 
 const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT] = {
@@ -42,6 +43,7 @@ const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT] = {
 
 static void check(const port *described, const ss_problem_sink *problems) {
     const socketcan_settings *settings = described->settings;
+    canopen_check(described, problems);
     if (strpbrk(settings->interface, "/: \t\n") != NULL) {
         ss_add_problem(
             problems, (ss_problem){.parameter = "interface",
@@ -67,13 +69,11 @@ static uint64_t delay_us(const port *described) {
 /* Sockets on one interface hear each other, so the far end uses the same one. */
 static const char *mirror(const port *described, const port_link *link, void *far_port_settings,
                           void *far_link_settings) {
-    (void)link;
-    (void)far_link_settings;
     socketcan_settings *far = far_port_settings;
     memcpy(far, described->settings, sizeof *far);
     far->reset_interface = false;
     return strncmp(far->interface, "vcan", strlen("vcan")) == 0
-               ? NULL
+               ? canopen_mirror(described, link, &far->canopen, far_link_settings)
                : "simulated devices would send on a real bus; use an interface named vcan0 or the "
                  "like";
 }
@@ -86,6 +86,7 @@ const carrier socketcan_carrier = {
     .medium = SS_MEDIUM_CAN,
     .max_frame_octets = SS_CAN_MAX_OCTETS,
     .port_parameters = {parameters, SS_COUNT(parameters), sizeof(socketcan_settings)},
+    .link_parameters = CANOPEN_LINK_PARAMETERS,
     .causes = socketcan_causes,
     .cause_count = SOCKETCAN_CAUSE_COUNT,
     .port_state_size = sizeof(socketcan_session),

@@ -2,12 +2,13 @@
 #ifndef GATEWAY_CARRIERS_SOCKETCAN_SOCKETCAN_H
 #define GATEWAY_CARRIERS_SOCKETCAN_SOCKETCAN_H
 
-#include "gateway/carriers/carrier.h"
+#include "gateway/canopen/settings.h"
 
 #include <net/if.h>
 
 /* The descriptor's parameter table explains each field. */
 typedef struct {
+    canopen_port_settings canopen;
     char interface[IF_NAMESIZE];
     uint32_t bitrate; /* 0 if not given. */
     uint32_t max_queue_ms;

@@ -71,6 +71,7 @@ void bench_start(const carrier *kind, const void *settings, uint32_t role, size_
             .obey_gfc = true};
         bench.links[i] = (port_link){.protocol = &ss_canopen_safety_protocol,
                                      .connection = &bench.connections[i].common,
+                                     .settings = &bench.link_settings[i],
                                      .state = &bench.batches[i]};
     }
     bench.tables = kind->bind(&bench.port, &bench.memory);

@@ -2,7 +2,7 @@
 #ifndef TESTS_UNIT_CAN_CARRIERS_BENCH_PORT_H
 #define TESTS_UNIT_CAN_CARRIERS_BENCH_PORT_H
 
-#include "adapters/canopen_safety/canopen_safety.h"
+#include "gateway/canopen/settings.h"
 #include "gateway/carriers/can/outbox.h"
 
 #define MS ((uint64_t)SS_US_PER_MS)
@@ -17,6 +17,7 @@ typedef struct {
     port port;
     port_link links[BENCH_LINKS];
     ss_srdo_settings connections[BENCH_LINKS];
+    canopen_link_settings link_settings[BENCH_LINKS];
     can_batch batches[BENCH_LINKS];
     arena memory;
     void *tables;
