@@ -3,7 +3,7 @@
 
 void ss_router_mark_stale(ss_router *router, uint32_t node) {
     uint32_t word = node / SS_STALE_WORD_BITS;
-    uint64_t bit = UINT64_C(1) << node % SS_STALE_WORD_BITS;
+    uint64_t bit = (uint64_t)1 << node % SS_STALE_WORD_BITS;
     if (router->stale_count == 0 || word < router->first_stale_word) {
         router->first_stale_word = word;
     }

@@ -76,9 +76,9 @@ uint32_t ss_router_report(const ss_router *router, ss_router_event event, uint32
                           uint32_t origin);
 
 /* Each gives a node's new state from those of its sources. */
-ss_signal_state ss_evaluate_logic(ss_router *router, uint32_t node); /* logic.c */
-ss_signal_state ss_evaluate_route(ss_router *router, uint32_t node); /* route.c */
-ss_signal_state ss_evaluate_validity(ss_router *router, uint32_t node);
+ss_signal_state ss_evaluate_logic(ss_router *router, uint32_t index); /* logic.c */
+ss_signal_state ss_evaluate_route(ss_router *router, uint32_t index); /* route.c */
+ss_signal_state ss_evaluate_validity(ss_router *router, uint32_t index);
 
 /* group.c */
 void ss_trip_groups_of(ss_router *router, uint32_t connection);

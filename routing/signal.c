@@ -76,11 +76,11 @@ void ss_signal_write(ss_type type, ss_place place, ss_value value, uint8_t *imag
 }
 
 ss_value ss_value_truncate(ss_type type, uint64_t bits) {
-    return type.bits >= VALUE_BITS ? bits : bits & ((UINT64_C(1) << type.bits) - 1);
+    return type.bits >= VALUE_BITS ? bits : bits & (((uint64_t)1 << type.bits) - 1);
 }
 
 static uint64_t sign_bit(ss_type type) {
-    return UINT64_C(1) << (type.bits - 1);
+    return (uint64_t)1 << (type.bits - 1);
 }
 
 int64_t ss_value_to_signed(ss_type type, ss_value value) {

@@ -18,8 +18,8 @@ enum {
 
 typedef struct {
     struct iovec buffer;
-    socket_address sender;
     alignas(struct cmsghdr) uint8_t control[CONTROL_OCTETS];
+    socket_address sender;
     uint8_t octets[DATAGRAM_MAX_OCTETS];
 } slot;
 

@@ -115,8 +115,13 @@ static void announce(safety_process *self) {
     const plan *compiled = self->gateway.compiled;
     uint32_t count = compiled->model.connection_count;
     self->announced = true;
-    printf("ready: %s%s%u connection%s, checksum %s\n", compiled->name,
-           compiled->name[0] != '\0' ? ", " : "", count, count == 1 ? "" : "s", compiled->checksum);
+    if (compiled->checksum[0] == '\0') {
+        puts("ready: no configuration yet");
+    } else {
+        printf("ready: %s%s%u connection%s, checksum %s\n", compiled->name,
+               compiled->name[0] != '\0' ? ", " : "", count, count == 1 ? "" : "s",
+               compiled->checksum);
+    }
     fflush(stdout);
 }
 

@@ -7,7 +7,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MS = 1000, SILENT = -1 };
+enum {
+    MS = 1000,
+    SILENT = -1
+};
 
 /* Consumers a (SCT 50) and b (SCT 1000) feed the producers x and y. Single quotes become double. */
 static const char base[] =
@@ -25,7 +28,13 @@ static const char base[] =
     "'cob_id_2':264,'refresh_ms':10,'send':{'octets':1,'signals':{'on':{'bit':0}}}}},"
     "'routes':[{'from':'a.on','to':'x.on'},{'from':'b.on','to':'y.on','restart':'automatic'}]%s}";
 
-enum { A, B, X, Y, CONNECTIONS };
+enum {
+    A,
+    B,
+    X,
+    Y,
+    CONNECTIONS
+};
 
 static config *loaded;
 static engine *running;
@@ -58,7 +67,8 @@ static void activate(const char *further_keys) {
     config *fresh = config_load_text(text, strlen(text));
     free(text);
     cr_assert_not_null(fresh->plan, "%s", fresh->problem_count ? fresh->problems[0].cause : "");
-    engine *next = engine_new(fresh->plan, &(engine_host){.send = on_send, .event = on_event}, running);
+    engine *next =
+        engine_new(fresh->plan, &(engine_host){.send = on_send, .event = on_event}, running);
     engine_start(next, running, now_us);
     engine_free(running);
     config_free(loaded);
