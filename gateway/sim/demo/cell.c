@@ -1,0 +1,292 @@
+#include "gateway/sim/demo/cell.h"
+
+#include "gateway/command.h"
+#include "gateway/support/clock.h"
+#include "gateway/support/log.h"
+#include "gateway/support/state_dir.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum {
+    HEARTBEAT_MS = 10,
+    PATIENCE_US = 10 * US_PER_S,
+    PATH_SIZE = PATH_MAX + NAME_MAX,
+    TEXT_SIZE = 4096,
+    OPEN_FOLDERS = 4,
+};
+
+enum {
+    CAN_PORT,
+    GATEWAY_PORT,
+    PLC_PORT,
+    WEB_PORT,
+    PORT_COUNT
+};
+
+/* The times are wide enough for a busy laptop. Single quotes stand for double ones. */
+#define CONFIGURATION                                                                              \
+    "{'format': 1, 'name': 'press-cell', 'max_delay_ms': 600,"                                     \
+    " 'ports': {"                                                                                  \
+    "  'can': {'carrier': 'slcan', 'device': 'tcp://127.0.0.1:%u', 'bitrate': 250000},"            \
+    "  'line': {'carrier': 'udp', 'listen': '127.0.0.1:%u', 'peer': '127.0.0.1:%u'}},"             \
+    " 'connections': {"                                                                            \
+    "  'guard': {'note': 'Door switch and speed monitor on the press',"                            \
+    "   'protocol': 'canopen-safety', 'role': 'consumer', 'port': 'can',"                          \
+    "   'cob_id_1': '0x101', 'cob_id_2': '0x102', 'sct_ms': 600, 'srvt_ms': 250,"                  \
+    "   'receive': {'octets': 2,"                                                                  \
+    "    'signals': {'closed': {'bit': 0}, 'speed': {'bit': 8, 'type': 'u8'}}}},"                  \
+    "  'valve': {'protocol': 'canopen-safety', 'role': 'producer', 'port': 'can',"                 \
+    "   'cob_id_1': '0x103', 'cob_id_2': '0x104', 'refresh_ms': 50, 'consumer_sct_ms': 600,"       \
+    "   'hold_ms': 100, 'send': {'octets': 1, 'signals': {'open': {'bit': 0}}}},"                  \
+    "  'plc': {'protocol': 'fsoe', 'role': 'slave', 'port': 'line', 'slave_address': 17,"          \
+    "   'max_watchdog_ms': 600,"                                                                   \
+    "   'receive': {'octets': 2, 'signals': {'enable': {'bit': 0}}},"                              \
+    "   'send': {'octets': 2,"                                                                     \
+    "    'signals': {'guard_closed': {'bit': 0}, 'speed': {'bit': 8, 'type': 'u8'}}}}},"           \
+    " 'routes': [{'from': 'guard.closed', 'to': 'plc.guard_closed'},"                              \
+    "  {'from': 'guard.speed', 'to': 'plc.speed'},"                                                \
+    "  {'from': 'plc.enable', 'to': 'valve.open', 'restart': 'automatic'}]}\n"
+
+/* All are held until the last is found, so that they differ. */
+static bool find_free_ports(unsigned ports[PORT_COUNT]) {
+    int sockets[PORT_COUNT];
+    bool found = true;
+    for (int i = 0; i < PORT_COUNT; i++) {
+        struct sockaddr_in address = {.sin_family = AF_INET,
+                                      .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
+        socklen_t size = sizeof address;
+        sockets[i] = socket(AF_INET, i == CAN_PORT || i == WEB_PORT ? SOCK_STREAM : SOCK_DGRAM, 0);
+        found = found && sockets[i] >= 0 &&
+                bind(sockets[i], (struct sockaddr *)&address, size) == 0 &&
+                getsockname(sockets[i], (struct sockaddr *)&address, &size) == 0;
+        ports[i] = ntohs(address.sin_port);
+    }
+    for (int i = 0; i < PORT_COUNT; i++) {
+        if (sockets[i] >= 0) {
+            close(sockets[i]);
+        }
+    }
+    return found;
+}
+
+static FILE *open_file(const demo_cell *self, const char *name, const char *mode) {
+    char path[PATH_SIZE];
+    snprintf(path, sizeof path, "%s/%s", self->folder, name);
+    return fopen(path, mode);
+}
+
+static bool configure(demo_cell *self, const unsigned ports[PORT_COUNT], const char *path) {
+    char text[TEXT_SIZE];
+    snprintf(text, sizeof text, CONFIGURATION, ports[CAN_PORT], ports[GATEWAY_PORT],
+             ports[PLC_PORT]);
+    for (char *quote = text; (quote = strchr(quote, '\'')) != NULL;) {
+        *quote = '"';
+    }
+    FILE *file = fopen(path, "we");
+    bool written = file != NULL && fputs(text, file) >= 0;
+    if (file == NULL || fclose(file) != 0 || !written) {
+        log_error("%s: %s", path, strerror(errno));
+        return false;
+    }
+    self->loaded = config_load_or_explain(path);
+    return self->loaded != NULL;
+}
+
+/* Runs this program again. The child does not get the terminal's Ctrl-C, and ends with its parent.
+ * Returns 0 on failure. */
+static pid_t spawn(const char *const *arguments, FILE *output, bool with_errors) {
+    pid_t parent = getpid();
+    pid_t child = output != NULL ? fork() : -1;
+    if (child != 0) {
+        return child > 0 ? child : 0;
+    }
+    signal(SIGTERM, SIG_DFL);
+    if (setsid() >= 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent &&
+        dup2(fileno(output), STDOUT_FILENO) >= 0 &&
+        (with_errors || dup2(fileno(output), STDERR_FILENO) >= 0)) {
+        execv("/proc/self/exe", (char *const *)arguments);
+    }
+    _exit(EXIT_UNUSABLE);
+}
+
+/* True if it exits with 0 in good time. It has ended either way. */
+static bool await_exit(demo_cell *self, pid_t child) {
+    uint64_t deadline_us = monotonic_us() + PATIENCE_US;
+    int status = 0;
+    pid_t ended = 0;
+    while ((ended = waitpid(child, &status, WNOHANG)) == 0) {
+        if (monotonic_us() > deadline_us) {
+            kill(child, SIGKILL);
+        }
+        uv_run(&self->loop, UV_RUN_ONCE);
+    }
+    return ended == child && WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+static void on_heartbeat(uv_timer_t *timer) {
+    (void)timer;
+}
+
+static void on_signal(uv_signal_t *handle, int number) {
+    (void)number;
+    ((demo_cell *)handle->data)->interrupted = true;
+}
+
+static bool open_loop(demo_cell *self) {
+    static const int numbers[SS_COUNT(self->signals)] = {SIGTERM, SIGINT, SIGHUP};
+    self->has_loop = uv_loop_init(&self->loop) == 0;
+    if (!self->has_loop) {
+        return false;
+    }
+    uv_timer_init(&self->loop, &self->heartbeat);
+    uv_timer_start(&self->heartbeat, on_heartbeat, HEARTBEAT_MS, HEARTBEAT_MS);
+    for (size_t i = 0; i < SS_COUNT(numbers); i++) {
+        uv_signal_init(&self->loop, &self->signals[i]);
+        self->signals[i].data = self;
+        uv_signal_start(&self->signals[i], on_signal, numbers[i]);
+    }
+    signal(SIGCHLD, SIG_DFL);
+    return true;
+}
+
+static bool make_folder(demo_cell *self) {
+    const char *base = getenv("TMPDIR");
+    snprintf(self->folder, sizeof self->folder, "%s/safespan-demo-XXXXXX",
+             base != NULL && base[0] != '\0' ? base : "/tmp");
+    if (mkdtemp(self->folder) == NULL) {
+        log_error("%s: cannot make a temporary folder: %s", self->folder, strerror(errno));
+        self->folder[0] = '\0';
+        return false;
+    }
+    return true;
+}
+
+bool cell_open(demo_cell *self, const char *web) {
+    unsigned ports[PORT_COUNT];
+    if (!open_loop(self) || !find_free_ports(ports)) {
+        log_error("cannot open sockets on the loopback interface: %s", strerror(errno));
+        return false;
+    }
+    if (!make_folder(self)) {
+        return false;
+    }
+    char path[PATH_SIZE];
+    snprintf(path, sizeof path, "%s/press-cell.json", self->folder);
+    if (!configure(self, ports, path)) {
+        return false;
+    }
+    self->devices = simulator_new(&self->loop, self->loaded->plan, &(simulator_listener){0});
+    const char *error = self->devices != NULL ? simulator_start(self->devices) : "out of memory";
+    if (error != NULL) {
+        log_error("cannot play the press cell: %s", error);
+        return false;
+    }
+    char free_web[sizeof "127.0.0.1:65535"];
+    snprintf(free_web, sizeof free_web, "127.0.0.1:%u", ports[WEB_PORT]);
+    FILE *output = open_file(self, "run.out", "we");
+    self->gateway = spawn((const char *[]){"safespan", "run", "--config", path, "--state",
+                                           self->folder, "--web", web ? web : free_web, NULL},
+                          output, true);
+    if (self->gateway == 0) {
+        log_error("cannot start the gateway: %s", strerror(errno));
+    }
+    if (output != NULL) {
+        fclose(output);
+    }
+    return self->gateway != 0;
+}
+
+bool cell_run_before(demo_cell *self, uint64_t deadline_us) {
+    if (self->gateway != 0 && waitpid(self->gateway, NULL, WNOHANG) != 0) {
+        log_error("the gateway has ended");
+        self->gateway = 0;
+        self->gateway_failed = true;
+    }
+    if (self->interrupted || self->gateway == 0 || monotonic_us() >= deadline_us) {
+        return false;
+    }
+    uv_run(&self->loop, UV_RUN_ONCE);
+    return true;
+}
+
+FILE *cell_command(demo_cell *self, const char *name, const char *option) {
+    FILE *output = open_file(self, "command.out", "w+e");
+    pid_t child = spawn((const char *[]){"safespan", name, "--state", self->folder, option, NULL},
+                        output, false);
+    if (child != 0 && await_exit(self, child) && fseek(output, 0, SEEK_SET) == 0) {
+        return output;
+    }
+    if (output != NULL) {
+        fclose(output);
+    }
+    return NULL;
+}
+
+bool cell_read_line(const demo_cell *self, const char *name, char line[CELL_LINE_SIZE]) {
+    FILE *file = open_file(self, name, "re");
+    if (file == NULL) {
+        return false;
+    }
+    bool has_line = fgets(line, CELL_LINE_SIZE, file) != NULL;
+    fclose(file);
+    if (has_line) {
+        line[strcspn(line, "\n")] = '\0';
+    }
+    return has_line;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place) {
+    (void)status;
+    (void)type;
+    (void)place;
+    return remove(path);
+}
+
+/* The management process holds the folder's lock until it has stored the last events. */
+static bool remove_folder(demo_cell *self) {
+    uint64_t deadline_us = monotonic_us() + PATIENCE_US;
+    int lock = -1;
+    while ((lock = state_dir_lock(self->folder)) < 0 && errno == EWOULDBLOCK &&
+           monotonic_us() < deadline_us) {
+        uv_run(&self->loop, UV_RUN_ONCE);
+    }
+    if (lock >= 0) {
+        close(lock);
+    }
+    if (nftw(self->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS) != 0) {
+        log_error("%s: cannot remove it: %s", self->folder, strerror(errno));
+        return false;
+    }
+    return true;
+}
+
+bool cell_close(demo_cell *self) {
+    bool ended_well = !self->gateway_failed;
+    if (self->gateway != 0) {
+        kill(self->gateway, SIGTERM);
+        ended_well = await_exit(self, self->gateway);
+    }
+    if (self->folder[0] != '\0') {
+        ended_well = remove_folder(self) && ended_well;
+    }
+    if (self->devices != NULL) {
+        simulator_close(self->devices);
+    }
+    if (self->has_loop) {
+        uv_close((uv_handle_t *)&self->heartbeat, NULL);
+        for (size_t i = 0; i < SS_COUNT(self->signals); i++) {
+            uv_close((uv_handle_t *)&self->signals[i], NULL);
+        }
+        uv_run(&self->loop, UV_RUN_DEFAULT);
+        uv_loop_close(&self->loop);
+    }
+    config_free(self->loaded);
+    return ended_well;
+}
