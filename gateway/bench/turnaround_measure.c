@@ -27,14 +27,6 @@ enum {
     PORT_COUNT
 };
 
-#define CONFIGURATION                                                                              \
-    "{\"format\": 1, \"max_delay_ms\": 5000, \"ports\": {\"line\": {\"carrier\": \"udp\","         \
-    " \"listen\": \"127.0.0.1:%u\", \"peer\": \"127.0.0.1:%u\"}}, \"connections\": {\"plc\": {"    \
-    " \"protocol\": \"fsoe\", \"role\": \"slave\", \"port\": \"line\", \"slave_address\": 1,"      \
-    " \"receive\": {\"octets\": 2, \"signals\": {\"number\": {\"bit\": 0, \"type\": \"u16\"}}},"   \
-    " \"send\": {\"octets\": 2, \"signals\": {\"number\": {\"bit\": 0, \"type\": \"u16\"}}}}},"    \
-    " \"routes\": [{\"from\": \"plc.number\", \"to\": \"plc.number\"}]}"
-
 typedef struct {
     const ss_endpoint_operations *operations;
     void *endpoint;
@@ -200,11 +192,17 @@ static bool run(bench_run *bench) {
     if (!scratch_ports_find(SOCK_DGRAM, ports, PORT_COUNT)) {
         return false;
     }
-    char configuration[sizeof CONFIGURATION + 16];
-    snprintf(configuration, sizeof configuration, CONFIGURATION, ports[GATEWAY_PORT],
-             ports[MASTER_PORT]);
+    json_t *configuration = json_pack(
+        "{si si s{s{ss so so}} s{s{ss ss ss si so so}} s[{ss ss}]}", "format", 1, "max_delay_ms",
+        ANSWER_LIMIT_S * 1000, "ports", "line", "carrier", "udp", "listen",
+        loopback_json(ports[GATEWAY_PORT]), "peer", loopback_json(ports[MASTER_PORT]),
+        "connections", "plc", "protocol", "fsoe", "role", "slave", "port", "line", "slave_address",
+        1, "receive", number_data_json(), "send", number_data_json(), "routes", "from",
+        "plc.number", "to", "plc.number");
     bench_subject gateway;
-    if (!subject_start(&gateway, bench, configuration)) {
+    bool started = subject_start(&gateway, bench, "gateway", configuration);
+    json_decref(configuration);
+    if (!started) {
         return false;
     }
     pid_t echo = start_echo(ports[ECHO_PORT]);
