@@ -1,9 +1,10 @@
 #include "adapters/safe_link_layer/node.h"
 
 #define OLD_DATA                                                                                   \
-    "The Safe Link Layer detects silence but not old data: a delay that builds up in steps "       \
-    "shorter than the timeouts goes unnoticed and is not in these times. Detecting it is the job " \
-    "of the Safe Time Layer (SUBSET-056), which Safespan does not have."
+    "The Safe Link Layer detects silence but not old data. These times allow for one delay just "  \
+    "short of the timeout, but more can build up in steps and go unnoticed. Detecting that is "    \
+    "the "                                                                                         \
+    "job of the Safe Time Layer (SUBSET-056), which Safespan does not have."
 
 #define EVERY_ERROR (2U * SS_ERROR_ADDRESSING - 1)
 
@@ -15,10 +16,21 @@ static uint32_t larger(uint32_t first, uint32_t second) {
     return first > second ? first : second;
 }
 
-static void add_send_term(ss_analysis *analysis, ss_term term) {
-    ss_bound_add(&analysis->send_demand, term);
-    ss_bound_add(&analysis->send_fail_safe, term);
-    ss_bound_add(&analysis->send_fault, term);
+/* The telegram that last restarted the timer may itself have been late. */
+static void add_timeout(ss_bound *bound, ss_term timeout) {
+    ss_bound_add(
+        bound,
+        (ss_term){
+            "telegram under way",
+            "one delay just short of the timeout passes; without a Safe Time Layer so can several",
+            timeout.time_us, true});
+    ss_bound_add(bound, timeout);
+}
+
+static void add_send_term(ss_analysis *analysis, ss_term timeout) {
+    add_timeout(&analysis->send_demand, timeout);
+    add_timeout(&analysis->send_fail_safe, timeout);
+    add_timeout(&analysis->send_fault, timeout);
 }
 
 static void analyse_multicast(const ss_sll_settings *settings, ss_analysis *analysis) {
@@ -75,8 +87,8 @@ void ss_sll_analyse(const ss_settings *common, ss_analysis *analysis) {
         ss_term max_age = {"maximum age",
                            "the next data telegram comes within it, or the data is void",
                            ss_ms_to_us(settings->max_age_ms), false};
-        ss_bound_add(&analysis->receive_demand, max_age);
-        ss_bound_add(&analysis->receive_fault, max_age);
+        add_timeout(&analysis->receive_demand, max_age);
+        add_timeout(&analysis->receive_fault, max_age);
     }
     if (ss_sll_path_of(settings, true).level == SS_SLL_SL0) {
         analysis->unprotected = true;

@@ -54,6 +54,7 @@ typedef struct {
     uint64_t return_due_us; /* For the next connection, after one that was closed without fault. */
     uint64_t error_window_end_us;
     bool peer_has_data; /* Valid data was sent on this connection. */
+    bool interrupted;   /* Withdrawing our data has cut off the peer's; the fault is yet to come. */
     bool other_command_reported;
     ss_sll_copy_filter copies;
 } ss_sll_connection;

@@ -43,6 +43,10 @@ static void supervise(void *endpoint, uint64_t now_us) {
     const ss_sll_settings *settings = &self->node.settings;
     ss_event set_up_timeout =
         ss_sll_event(SS_SLL_CAUSE_SET_UP_TIMEOUT, settings->ack_timeout_ms, 0);
+    if (self->interrupted) {
+        self->interrupted = false;
+        ss_sll_node_fail(&self->node, ss_sll_event(SS_SLL_CAUSE_INTERRUPTED, 0, 0));
+    }
     if (now_us >= self->receive_due_us && self->receive_due_us <= self->node.age_due_us) {
         raise_fault(self, SS_SLL_TIMEOUT_RCV, SS_SLL_REASON_IDLE_TIMEOUT,
                     ss_sll_event(SS_SLL_CAUSE_IDLE_TIMEOUT, self->peer_idle_timeout_ms, 0), now_us);
@@ -199,9 +203,11 @@ static uint64_t transmit_output(connection *self, uint64_t now_us) {
         return ss_sll_node_output_due(node, now_us) ? now_us + SS_SLL_RETRY_US : node->cycle_due_us;
     }
     if (self->peer_has_data && node->input == SS_INPUT_VALID) {
-        /* A fault, or what the received data drives would stop and start again by itself. */
-        raise_fault(self, SS_SLL_DISCON_SND, SS_SLL_REASON_APPLICATION,
-                    ss_sll_event(SS_SLL_CAUSE_INTERRUPTED, 0, 0), now_us);
+        /* A fault, or what the received data drives would stop and start again by itself. It waits
+         * for the next turn, because a host that is stopping us withdraws the output first. */
+        self->interrupted = true;
+        ss_sll_node_set_input(node, SS_INPUT_WAITING);
+        raise_event(self, SS_SLL_DISCON_SND, now_us);
     } else if (self->peer_has_data) {
         ss_report(&node->host, &ss_sll_causes[SS_SLL_CAUSE_WITHDRAWN], 0, 0);
         raise_event(self, SS_SLL_DISCON_SND, now_us);
@@ -230,6 +236,7 @@ static uint64_t transmit(void *endpoint, uint64_t now_us) {
         }
         next_us = ss_earlier(next_us, next_try_us(self->idle_due_us, now_us));
     }
+    next_us = self->interrupted ? now_us + 1 : next_us;
     next_us = ss_earlier(next_us, ss_earlier(self->acknowledge_due_us, self->return_due_us));
     next_us = ss_earlier(next_us, ss_earlier(self->receive_due_us, self->node.age_due_us));
     return ss_earlier(next_us, ss_carry_timer_deadline_us(&self->node.carry, carry_us(self)));
@@ -246,6 +253,7 @@ static void request(void *endpoint, ss_request request, uint64_t now_us) {
         ss_sll_node_set_input(&self->node, SS_INPUT_WAITING);
         raise_event(self, SS_SLL_DISCON_SND, now_us);
         self->return_due_us = SS_NEVER;
+        self->interrupted = false;
         self->node.stopped = true;
     } else if (awaits_restart(self)) {
         self->node.stopped = false;

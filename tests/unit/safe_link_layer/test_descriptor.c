@@ -88,12 +88,12 @@ Test(descriptor, the_analysis_owns_up_to_old_data_and_sl0) {
     ss_analysis safe = analyse(SS_SLL_MASTER, SS_SLL_SL2);
     cr_expect(!safe.unprotected && safe.undetected_errors == SS_ERROR_DELAY);
     cr_expect_not_null(strstr(safe.limitation, "Safe Time Layer"));
-    cr_expect_eq(ss_bound_total_us(&safe.receive_fault), 300 * MS);
-    cr_expect_eq(ss_bound_total_us(&safe.send_fault), 500 * MS);
+    cr_expect_eq(ss_bound_total_us(&safe.receive_fault), 600 * MS);
+    cr_expect_eq(ss_bound_total_us(&safe.send_fault), 1000 * MS);
     cr_expect(analyse(SS_SLL_SLAVE, SS_SLL_SL0).unprotected);
     cr_expect(analyse(SS_SLL_MULTICAST_RECEIVER, SS_SLL_SL0).unprotected);
     ss_analysis sender = analyse(SS_SLL_MULTICAST_SENDER, SS_SLL_SL0);
-    cr_expect(!sender.unprotected && sender.send_fail_safe.terms[0].assumed);
+    cr_expect(!sender.unprotected && sender.send_fail_safe.terms[1].assumed);
     cr_expect(sender.send_frame_octets == 16 && sender.frames_per_second == 20);
 }
 

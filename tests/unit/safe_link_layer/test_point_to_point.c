@@ -323,6 +323,16 @@ Test(point_to_point, withdrawing_is_no_fault_if_it_cuts_off_no_data) {
     cr_assert(was_reported("withdrawn") && host.input_state == SS_INPUT_WAITING);
 }
 
+Test(point_to_point, withdrawing_is_no_fault_if_a_stop_follows) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01 02"));
+    test_host_set_output(&host, some_data);
+    test_host_set_output(&host, NULL);
+    test_host_request(&host, SS_REQUEST_STOP);
+    pass_ms(10000);
+    cr_assert(host.input_state == SS_INPUT_WAITING && host.fault_count == 0);
+}
+
 static test_host far;
 
 static void start_pair(ss_sll_role role, bool empty_fail_safe) {
@@ -353,6 +363,8 @@ Test(point_to_point, invalid_output_reaches_the_peer_at_once_and_blocks_nothing)
         test_host_set_output(&host, NULL);
         run_pair_ms(0);
         cr_assert_eq(far.input_state, SS_INPUT_PEER_SAFE);
+        cr_assert_eq(host.input_state == SS_INPUT_VALID, empty_fail_safe);
+        run_pair_ms(1);
         cr_assert_eq(host.input_state, empty_fail_safe ? SS_INPUT_VALID : SS_INPUT_FAULT);
         run_pair_ms(10000);
         cr_assert(host.input_state == SS_INPUT_VALID && far.input_state == SS_INPUT_PEER_SAFE);
