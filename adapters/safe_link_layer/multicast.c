@@ -1,5 +1,9 @@
 #include "adapters/safe_link_layer/multicast.h"
 
+#include "adapters/octets.h"
+
+#define LOW_RUN_LENGTH 3U
+
 static bool is_sender(const ss_sll_multicast *self) {
     return self->node.settings.common.role == SS_SLL_MULTICAST_SENDER;
 }
@@ -48,20 +52,36 @@ static void reject(ss_sll_multicast *self, const ss_frame *frame) {
     }
 }
 
-/* A restarted sender looks just like a replay, so only the user can let it in (6.2.1.3). */
-static void take_old(ss_sll_multicast *self, uint32_t sequence) {
-    uint64_t newest = self->next_sequence - 1;
-    if (sequence < newest && self->node.input == SS_INPUT_FAULT && !self->sender_restarted) {
+/* A restarted sender looks like a replay, so only the user can let it in (6.2.1.3). That is offered
+ * once the numbers have kept rising for a while, which a few repeated telegrams do not. */
+static void take_old(ss_sll_multicast *self, uint32_t link, uint32_t sequence, uint64_t now_us) {
+    ss_sll_low_run *run = &self->low_runs[link];
+    if (run->length == 0 || sequence < run->last_sequence || self->node.input != SS_INPUT_FAULT) {
+        *run = (ss_sll_low_run){now_us, sequence, self->node.input == SS_INPUT_FAULT};
+    } else if (sequence > run->last_sequence) {
+        run->last_sequence = sequence;
+        run->length++;
+    }
+    if (run->length < LOW_RUN_LENGTH || now_us < run->since_us + max_age_us(self)) {
+        return;
+    }
+    self->restart_sequence = (uint64_t)sequence + 1;
+    if (!self->sender_restarted) {
         self->sender_restarted = true;
         ss_report(&self->node.host, &ss_sll_causes[SS_SLL_CAUSE_SENDER_RESTARTED], sequence,
-                  (int64_t)newest);
+                  (int64_t)self->next_sequence - 1);
     }
+}
+
+static void forget_low_runs(ss_sll_multicast *self) {
+    ss_zero(self->low_runs, sizeof self->low_runs);
+    self->sender_restarted = false;
 }
 
 static void take_new(ss_sll_multicast *self, const ss_sll_telegram *telegram, uint64_t now_us) {
     uint32_t octets = self->node.settings.common.receive_octets;
     self->next_sequence = (uint64_t)telegram->sequence + 1;
-    self->sender_restarted = false;
+    forget_low_runs(self);
     self->rejection_reported = false;
     if (telegram->body_size == octets || telegram->body_size == 0) {
         ss_sll_node_deliver(&self->node, telegram, now_us);
@@ -92,7 +112,7 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     } else if (verdict != SS_SLL_CORRECT) {
         reject(self, frame);
     } else if (telegram.sequence < self->next_sequence) {
-        take_old(self, telegram.sequence);
+        take_old(self, frame->link, telegram.sequence, now_us);
     } else {
         take_new(self, &telegram, now_us);
     }
@@ -152,9 +172,9 @@ static void request(void *endpoint, ss_request request, uint64_t now_us) {
         ss_sll_node_set_input(node, SS_INPUT_WAITING);
     }
     if (is_exhausted(self) || self->sender_restarted) {
-        self->next_sequence = 0;
+        self->next_sequence = self->restart_sequence;
+        forget_low_runs(self);
     }
-    self->sender_restarted = false;
     node->stopped = false;
 }
 

@@ -134,6 +134,17 @@ Test(multicast, a_restarted_sender_needs_the_user) {
     cr_assert_eq(host.input_state, SS_INPUT_VALID);
 }
 
+Test(multicast, repeated_telegrams_do_not_pass_for_a_restart) {
+    start(SS_SLL_SL4, 1);
+    run_ms(300);
+    for (size_t i = 0; i < 40; i++) {
+        pass_ms(100);
+        feed(sender.frames[4 + i % 4]);
+        test_host_request(&host, SS_REQUEST_RESTART);
+    }
+    cr_assert(host.delivery_count == 5 && !was_reported("sender-restarted"));
+}
+
 Test(multicast, the_sender_stops_rather_than_wrap) {
     start(SS_SLL_SL4, 1);
     ((ss_sll_multicast *)sender.endpoint)->next_sequence = UINT32_MAX;
@@ -141,6 +152,6 @@ Test(multicast, the_sender_stops_rather_than_wrap) {
     cr_assert(sender.sent_count == 4 && test_host_status(&sender).awaits_restart);
     cr_assert_str_eq(test_host_last_cause(&sender), "sequence-exhausted");
     test_host_request(&sender, SS_REQUEST_RESTART);
-    run_ms(100);
+    run_ms(500);
     cr_assert(sender.input_state == SS_INPUT_WAITING && was_reported("sender-restarted"));
 }
