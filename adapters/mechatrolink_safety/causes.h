@@ -13,7 +13,7 @@ typedef enum {
     SS_FSCP19_CAUSE_PEER_FAIL_SAFE,
     SS_FSCP19_CAUSE_RESPONSE_TIMEOUT,
     SS_FSCP19_CAUSE_UNKNOWN_FACTOR,
-    SS_FSCP19_CAUSE_COUNT = 36,
+    SS_FSCP19_CAUSE_COUNT = 37,
 } ss_fscp19_cause;
 
 /* The causes above, then those that the two functions give. */

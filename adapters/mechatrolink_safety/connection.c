@@ -147,6 +147,14 @@ bool ss_fscp19_is_next(ss_fscp19_connection *connection, const ss_fscp19_spdu *s
                          expected_number);
         return false;
     }
+    /* Both directions share the ID and the numbers, so only the state number tells this end's own
+     * data, returned by the network, from the peer's. */
+    bool is_master = connection->settings.common.role == SS_FSCP19_MASTER;
+    if (spdu->command == SS_FSCP19_SAFE_DATA &&
+        spdu->state == ss_fscp19_state_number(SS_FSCP19_DATA, is_master)) {
+        ss_fscp19_reject(connection, SS_FSCP19_ILLEGAL_STATE, spdu->state, 0);
+        return false;
+    }
     return true;
 }
 

@@ -125,8 +125,9 @@ static ss_fscp19_factor check_blocks(const uint8_t *octets, size_t body_size, ui
     return agreed ? SS_FSCP19_ACCEPTED : SS_FSCP19_CROSS_CHECK_ERROR;
 }
 
-/* Decision: reserved octets must be 0. The state number is not checked, since neither state matrix
- * lists it, and nor are the ID and number of S_DISCONNECT: a wish to stop is always heard. */
+/* Decision: reserved octets must be 0. The state number is not checked here, since neither state
+ * matrix lists it, and nor are the ID and number of S_DISCONNECT: a wish to stop is always heard.
+ */
 ss_fscp19_factor ss_fscp19_parse(const uint8_t *octets, size_t size, size_t data_octets,
                                  ss_fscp19_sequence expected, ss_fscp19_spdu *spdu) {
     if (size != ss_fscp19_spdu_octets(data_octets)) {

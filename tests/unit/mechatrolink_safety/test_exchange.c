@@ -46,6 +46,18 @@ Test(exchange, a_bad_spdu_is_counted_and_never_feeds_the_watchdog) {
     }
 }
 
+Test(exchange, data_that_the_network_returns_to_its_sender_is_rejected) {
+    master_after(FIRST_DATA - 1);
+    test_frame own = *shown(&master);
+    test_host_receive(&master, &own);
+    cr_assert(master.delivery_count == 0 && last_cause_is(&master, "own-data"));
+    feed(&master, from_slave(FIRST_DATA));
+    cr_assert_eq(master.input_state, SS_INPUT_VALID);
+    slave_after(FIRST_DATA - 1);
+    feed(&slave, from_slave(FIRST_DATA));
+    cr_assert(slave.delivery_count == 0 && last_cause_is(&slave, "own-data"));
+}
+
 Test(exchange, data_that_answers_nothing_is_rejected) {
     master_after(FIRST_DATA - 1);
     feed(&master, from_slave(10));
