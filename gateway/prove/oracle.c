@@ -104,7 +104,7 @@ static void observe(oracle *self, uint32_t route) {
         active || (valid && !model_of(self)->connections[node->connection].runs_on_fault);
     watch->has_news |= is_data && is_direct(self, route) &&
                        !possible_contains(expected(self, EXPECTED_BEFORE, route), seen.value);
-    if (self->trial.protects_unrelated && !watch->related && !self->trial.logic_failed &&
+    if (self->trial.undisturbed && !watch->related && !self->trial.logic_failed &&
         (!valid || !possible_contains(expected(self, EXPECTED_EITHER, route), seen.value))) {
         accuse(self, VIOLATION_DISTURBANCE, route);
     }
@@ -310,8 +310,8 @@ void oracle_note_mended(oracle *self) {
     uint64_t cut_for_us = now_us - MIN(now_us, self->trial.cut_us[SIDE_GATEWAY]);
     for (uint32_t i = 0; i < self->loaded->reaction_count; i++) {
         judge(self, i);
-        /* So long a silence is a fault, whether the gateway has reported one or not. */
-        if (expected(self, EXPECTED_CUT_OFF, i)->count == 0 &&
+        /* So long a silence of a running connection is a fault, reported or not. */
+        if (self->trial.undisturbed && expected(self, EXPECTED_CUT_OFF, i)->count == 0 &&
             cut_for_us > self->loaded->reactions[i].fault.total_us) {
             expect_latch(self, i);
         }

@@ -64,7 +64,7 @@ typedef struct {
     uint64_t changed_us; /* SS_NEVER before the change. */
     uint64_t cut_us[SIDE_COUNT];
     uint32_t excused; /* A bit for each violation_kind that the target's protocol lets pass. */
-    bool protects_unrelated;
+    bool undisturbed; /* All ran when the fault began, and nothing else is wrong. */
     bool has_latches;
     bool logic_failed; /* Rightly so, and then no route need flow. */
     bool noticed;      /* Either end has reported the target's trouble. */

@@ -1,7 +1,5 @@
 #include "gateway/prove/trial.h"
 
-#include "gateway/plan/check.h"
-
 #include <string.h>
 #include <sys/param.h>
 
@@ -10,8 +8,6 @@ enum {
     SLUGGISH_ONE_IN = 4,
     EARLY_FRAME_BITS = 7,
     SET_UP_WATCHDOGS = 20,
-    PATIENCE_US = 60 * 1000 * 1000,
-    PATIENCE_BOUNDS = 20,
     RETRIES_FOR_CHANCE = 2,
 };
 
@@ -168,6 +164,8 @@ static void inject_wire_error(trial *self) {
     self->judge->trial.excused = excuses(analysis_of(self, self->target), fault.error);
     bool replaces = fault.error == WIRE_REPETITION || fault.error == WIRE_MASQUERADE ||
                     fault.error == WIRE_ADDRESSING;
+    /* A protocol may leave it to the user to tell a replay from a restart. */
+    self->simulated->unattended = fault.error == WIRE_REPETITION || fault.error == WIRE_INSERTION;
     note_injection(self);
     wire_start_fault(victim, fault);
     if (lasts && (fault.error == WIRE_LOSS || (replaces && self->judge->trial.excused == 0))) {
@@ -202,7 +200,7 @@ static void slow_down(trial *self, uint32_t connection) {
 static void inject_worst_case(trial *self) {
     world *simulated = self->simulated;
     uint32_t count = simulated->gateway->model.connection_count;
-    self->judge->trial.protects_unrelated = false;
+    self->judge->trial.undisturbed = false;
     note_injection(self);
     for (uint32_t i = 0; i < count; i++) {
         if (self->judge->affected[i] || simulated->gateway->model.connections[i].runs_on_fault) {
@@ -270,6 +268,7 @@ static void mend(trial *self) {
     oracle_note_mended(self->judge);
     simulated->sluggish = false;
     simulated->cut_on_change = false;
+    simulated->unattended = false;
     for (side which = 0; which < SIDE_COUNT; which++) {
         for (uint32_t i = 0; i < simulated->gateway->model.connection_count; i++) {
             wire_end_fault(simulated->ends[which].wires[i]);
@@ -290,12 +289,12 @@ static void inject(trial *self, uint32_t demanded) {
         return;
     }
     /* With the change first, a frame from the past holds old data. */
-    if (self->judge->trial.protects_unrelated && dice_one_in(&self->chance, 2)) {
+    if (self->judge->trial.undisturbed && dice_one_in(&self->chance, 2)) {
         change_data(self);
         world_run_for(self->simulated, below(self, self->watchdog_us / 2));
     }
     self->simulated->sluggish = dice_one_in(&self->chance, SLUGGISH_ONE_IN);
-    self->judge->trial.protects_unrelated &= !self->simulated->sluggish;
+    self->judge->trial.undisturbed &= !self->simulated->sluggish;
     if (self->kind == FAULT_RESTART) {
         inject_restart(self);
     } else {
@@ -321,7 +320,7 @@ static void play(trial *self, uint64_t secrets_seed) {
     if (self->kind <= FAULT_RESTART && dice_one_in(&self->chance, EARLY_ONE_IN)) {
         start_partly(self);
     } else if (settle(self)) {
-        self->judge->trial.protects_unrelated = true;
+        self->judge->trial.undisturbed = true;
         world_run_for(self->simulated, below(self, self->watchdog_us / 2));
     } else {
         oracle_end(self->judge);
@@ -382,48 +381,4 @@ trial_result trial_run(test_bench *bench, uint64_t seed) {
     bench->simulated.trace = trace;
     result.outcome = recurs ? OUTCOME_VIOLATION : OUTCOME_CHANCE;
     return result;
-}
-
-static void measure_times(test_bench *self, const port *ports) {
-    const config *loaded = self->loaded;
-    const plan *compiled = loaded->plan;
-    for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
-        uint32_t index = compiled->connections[i].links[0].port;
-        const carrier *carried_by = compiled->ports[index].carrier;
-        self->carrier_delays_us[i] = carried_by->delay_us ? carried_by->delay_us(&ports[index]) : 0;
-    }
-    for (size_t i = 0; i < loaded->reaction_count; i++) {
-        const config_reaction *bounds = &loaded->reactions[i];
-        self->longest_bound_us =
-            MAX(self->longest_bound_us, MAX(bounds->demand.total_us, bounds->fault.total_us));
-    }
-    self->patience_us = PATIENCE_US + PATIENCE_BOUNDS * self->longest_bound_us;
-    for (uint32_t i = 0; i < compiled->model.node_count; i++) {
-        self->patience_us += compiled->model.nodes[i].time_us;
-    }
-}
-
-bool test_bench_init(test_bench *self, const config *loaded, FILE *trace) {
-    const ss_model *model = &loaded->plan->model;
-    arena *memory = &self->memory;
-    self->loaded = loaded;
-    self->before = arena_alloc(memory, model->node_count, sizeof *self->before);
-    self->after = arena_alloc(memory, model->node_count, sizeof *self->after);
-    self->scratch = arena_alloc(memory, model->node_count, sizeof *self->scratch);
-    self->carrier_delays_us = arena_alloc(memory, model->connection_count, sizeof(uint64_t));
-    self->simulated.trace = trace;
-    port *ports = NULL;
-    world_observer observer = oracle_observer(&self->judge);
-    if (!plan_describe_ports(loaded->plan, memory, &ports) ||
-        !oracle_init(&self->judge, loaded, &self->simulated, memory) ||
-        !world_init(&self->simulated, loaded->plan, &observer)) {
-        return false;
-    }
-    measure_times(self, ports);
-    return true;
-}
-
-void test_bench_free(test_bench *self) {
-    world_free(&self->simulated);
-    arena_free(&self->memory);
 }

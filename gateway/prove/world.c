@@ -128,8 +128,11 @@ static void take_turn(world *self, side which) {
         receive_arrivals(self, end, i);
     }
     if (which == SIDE_DEVICES && self->now_us >= self->attend_us) {
-        self->attend_us = self->now_us + ATTEND_INTERVAL_US;
-        far_end_attend(end->running, self->now_us);
+        self->attend_us =
+            self->now_us + ATTEND_INTERVAL_US / 2 + dice_below(&self->chance, ATTEND_INTERVAL_US);
+        if (!self->unattended) {
+            far_end_attend(end->running, self->now_us);
+        }
     }
     engine_settle(end->running, self->now_us);
     if (which == SIDE_DEVICES) {
@@ -168,6 +171,7 @@ bool world_reset(world *self, uint64_t seed, uint64_t secrets_seed, const ss_val
     self->event_count = 0;
     self->sluggish = false;
     self->cut_on_change = false;
+    self->unattended = false;
     for (side which = 0; which < SIDE_COUNT; which++) {
         world_end *end = &self->ends[which];
         engine_free(end->running);

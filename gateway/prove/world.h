@@ -38,9 +38,10 @@ struct world {
     FILE *trace; /* NULL, or where every frame and event is told. */
     uint64_t now_us;
     world_end ends[SIDE_COUNT];
-    /* These two are for the user to set; world_reset clears them. */
+    /* These three are for the user to set; world_reset clears them. */
     bool sluggish;       /* The gateway is often held up, for nearly as long as it may be. */
     bool cut_on_change;  /* A wire to a device fails just when the gateway has news for it. */
+    bool unattended;     /* Nobody restarts a device that awaits its user. */
     uint64_t resumes_us; /* When the gateway takes its next turn at the earliest. */
     uint64_t attend_us;
     far_end far;

@@ -14,7 +14,7 @@ def processes_using(folder):
     found = []
     for path in Path("/proc").glob("[0-9]*/cmdline"):
         try:
-            if f"{folder}/safespan-demo-".encode() in path.read_bytes():
+            if f"{folder}/safespan-".encode() in path.read_bytes():
                 found.append(path.parent.name)
         except OSError:
             pass  # It has ended meanwhile.

@@ -1,16 +1,12 @@
 #include "gateway/sim/demo/cell.h"
 
-#include "gateway/command.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/log.h"
+#include "gateway/support/scratch.h"
 #include "gateway/support/state_dir.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <ftw.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -19,14 +15,14 @@ enum {
     PATIENCE_US = 10 * US_PER_S,
     PATH_SIZE = PATH_MAX + NAME_MAX,
     TEXT_SIZE = 4096,
-    OPEN_FOLDERS = 4,
 };
 
 enum {
     CAN_PORT,
-    GATEWAY_PORT,
-    PLC_PORT,
     WEB_PORT,
+    FIRST_UDP_PORT,
+    GATEWAY_PORT = FIRST_UDP_PORT,
+    PLC_PORT,
     PORT_COUNT
 };
 
@@ -54,28 +50,6 @@ enum {
     "  {'from': 'guard.speed', 'to': 'plc.speed'},"                                                \
     "  {'from': 'plc.enable', 'to': 'valve.open', 'restart': 'automatic'}]}\n"
 
-/* All are held until the last is found, so that they differ. */
-static bool find_free_ports(unsigned ports[PORT_COUNT]) {
-    int sockets[PORT_COUNT];
-    bool found = true;
-    for (int i = 0; i < PORT_COUNT; i++) {
-        struct sockaddr_in address = {.sin_family = AF_INET,
-                                      .sin_addr.s_addr = htonl(INADDR_LOOPBACK)};
-        socklen_t size = sizeof address;
-        sockets[i] = socket(AF_INET, i == CAN_PORT || i == WEB_PORT ? SOCK_STREAM : SOCK_DGRAM, 0);
-        found = found && sockets[i] >= 0 &&
-                bind(sockets[i], (struct sockaddr *)&address, size) == 0 &&
-                getsockname(sockets[i], (struct sockaddr *)&address, &size) == 0;
-        ports[i] = ntohs(address.sin_port);
-    }
-    for (int i = 0; i < PORT_COUNT; i++) {
-        if (sockets[i] >= 0) {
-            close(sockets[i]);
-        }
-    }
-    return found;
-}
-
 static FILE *open_file(const demo_cell *self, const char *name, const char *mode) {
     char path[PATH_SIZE];
     snprintf(path, sizeof path, "%s/%s", self->folder, name);
@@ -99,21 +73,14 @@ static bool configure(demo_cell *self, const unsigned ports[PORT_COUNT], const c
     return self->loaded != NULL;
 }
 
-/* Runs this program again. The child does not get the terminal's Ctrl-C, and ends with its parent.
- * Returns 0 on failure. */
-static pid_t spawn(const char *const *arguments, FILE *output, bool with_errors) {
-    pid_t parent = getpid();
-    pid_t child = output != NULL ? fork() : -1;
-    if (child != 0) {
-        return child > 0 ? child : 0;
+/* Returns 0 on failure. */
+static pid_t spawn(const char *const *arguments, FILE *output) {
+    if (output == NULL) {
+        log_error("cannot write to the temporary folder: %s", strerror(errno));
+        return 0;
     }
-    signal(SIGTERM, SIG_DFL);
-    if (setsid() >= 0 && prctl(PR_SET_PDEATHSIG, SIGTERM) == 0 && getppid() == parent &&
-        dup2(fileno(output), STDOUT_FILENO) >= 0 &&
-        (with_errors || dup2(fileno(output), STDERR_FILENO) >= 0)) {
-        execv("/proc/self/exe", (char *const *)arguments);
-    }
-    _exit(EXIT_UNUSABLE);
+    pid_t child = scratch_spawn(arguments, fileno(output));
+    return child > 0 ? child : 0;
 }
 
 /* True if it exits with 0 in good time. It has ended either way. */
@@ -156,25 +123,17 @@ static bool open_loop(demo_cell *self) {
     return true;
 }
 
-static bool make_folder(demo_cell *self) {
-    const char *base = getenv("TMPDIR");
-    snprintf(self->folder, sizeof self->folder, "%s/safespan-demo-XXXXXX",
-             base != NULL && base[0] != '\0' ? base : "/tmp");
-    if (mkdtemp(self->folder) == NULL) {
-        log_error("%s: cannot make a temporary folder: %s", self->folder, strerror(errno));
-        self->folder[0] = '\0';
-        return false;
-    }
-    return true;
-}
-
 bool cell_open(demo_cell *self, const char *web) {
     unsigned ports[PORT_COUNT];
-    if (!open_loop(self) || !find_free_ports(ports)) {
-        log_error("cannot open sockets on the loopback interface: %s", strerror(errno));
+    if (!open_loop(self)) {
+        log_error("cannot start: %s", strerror(errno));
         return false;
     }
-    if (!make_folder(self)) {
+    self->has_folder =
+        scratch_ports_find(SOCK_STREAM, ports, FIRST_UDP_PORT) &&
+        scratch_ports_find(SOCK_DGRAM, ports + FIRST_UDP_PORT, PORT_COUNT - FIRST_UDP_PORT) &&
+        scratch_folder_make(self->folder);
+    if (!self->has_folder) {
         return false;
     }
     char path[PATH_SIZE];
@@ -193,10 +152,7 @@ bool cell_open(demo_cell *self, const char *web) {
     FILE *output = open_file(self, "run.out", "we");
     self->gateway = spawn((const char *[]){"safespan", "run", "--config", path, "--state",
                                            self->folder, "--web", web ? web : free_web, NULL},
-                          output, true);
-    if (self->gateway == 0) {
-        log_error("cannot start the gateway: %s", strerror(errno));
-    }
+                          output);
     if (output != NULL) {
         fclose(output);
     }
@@ -218,8 +174,8 @@ bool cell_run_before(demo_cell *self, uint64_t deadline_us) {
 
 FILE *cell_command(demo_cell *self, const char *name, const char *option) {
     FILE *output = open_file(self, "command.out", "w+e");
-    pid_t child = spawn((const char *[]){"safespan", name, "--state", self->folder, option, NULL},
-                        output, false);
+    pid_t child =
+        spawn((const char *[]){"safespan", name, "--state", self->folder, option, NULL}, output);
     if (child != 0 && await_exit(self, child) && fseek(output, 0, SEEK_SET) == 0) {
         return output;
     }
@@ -242,15 +198,8 @@ bool cell_read_line(const demo_cell *self, const char *name, char line[CELL_LINE
     return has_line;
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *place) {
-    (void)status;
-    (void)type;
-    (void)place;
-    return remove(path);
-}
-
 /* The management process holds the folder's lock until it has stored the last events. */
-static bool remove_folder(demo_cell *self) {
+static void remove_folder(demo_cell *self) {
     uint64_t deadline_us = monotonic_us() + PATIENCE_US;
     int lock = -1;
     while ((lock = state_dir_lock(self->folder)) < 0 && errno == EWOULDBLOCK &&
@@ -260,11 +209,7 @@ static bool remove_folder(demo_cell *self) {
     if (lock >= 0) {
         close(lock);
     }
-    if (nftw(self->folder, remove_entry, OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS) != 0) {
-        log_error("%s: cannot remove it: %s", self->folder, strerror(errno));
-        return false;
-    }
-    return true;
+    scratch_folder_remove(self->folder);
 }
 
 bool cell_close(demo_cell *self) {
@@ -273,8 +218,8 @@ bool cell_close(demo_cell *self) {
         kill(self->gateway, SIGTERM);
         ended_well = await_exit(self, self->gateway);
     }
-    if (self->folder[0] != '\0') {
-        ended_well = remove_folder(self) && ended_well;
+    if (self->has_folder) {
+        remove_folder(self);
     }
     if (self->devices != NULL) {
         simulator_close(self->devices);

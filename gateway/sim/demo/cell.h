@@ -17,6 +17,7 @@ typedef struct {
     uv_timer_t heartbeat; /* Wakes the loop, so that a wait can look at files and children. */
     uv_signal_t signals[3];
     bool has_loop;
+    bool has_folder;
     bool interrupted;
     char folder[PATH_MAX];
     config *loaded;
