@@ -361,7 +361,9 @@ ss_status ss_cclink_ie_status(const void *endpoint) {
     return (ss_status){
         .phase = connection->phase,
         .indicator = connection->phase == SS_CCLINK_IE_TERMINATE ? SS_CCLINK_IE_ERR_LIT : indicator,
-        .established = connection->exchanging,
+        /* A master's first refresh PDU carries data before any has come back. */
+        .established = connection->exchanging ||
+                       (is_master(connection) && connection->phase == SS_CCLINK_IE_REFRESHING),
         .awaits_restart = connection->needs_restart,
         .watchdog_us = (uint32_t)refresh_interval_us(connection),
         .connection_id = ss_cclink_ie_master_id(&connection->settings),

@@ -255,6 +255,16 @@ Test(state_tables, commands_outside_table_34_are_abnormal) {
     cr_expect_eq(normal, 10);
 }
 
+Test(state_tables, master_is_established_once_its_data_can_leave) {
+    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
+    script_start(&settings);
+    script_play(M5);
+    cr_expect_not(test_host_status(&host).established);
+    script_play("ready");
+    cr_expect(test_host_status(&host).established && host.input_state == SS_INPUT_WAITING);
+    test_host_free(&host);
+}
+
 Test(state_tables, master_gives_up_on_a_slave_that_stays_busy) {
     ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
     settings.busy_limit = 2;
