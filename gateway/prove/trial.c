@@ -189,10 +189,12 @@ static void inject_restart(trial *self) {
 /* A protocol that cannot see a delay is given only what its carrier may add. */
 static void slow_down(trial *self, uint32_t connection) {
     const ss_analysis *analysis = analysis_of(self, connection);
-    uint64_t longest_us = (analysis->undetected_errors & SS_ERROR_DELAY) != 0
-                              ? self->bench->carrier_delays_us[connection]
-                              : watchdog_us(analysis);
     side direction = connection == self->target ? SIDE_GATEWAY : SIDE_DEVICES;
+    const uint64_t *waits_us =
+        direction == SIDE_GATEWAY ? self->bench->peer_delays_us : self->bench->carrier_delays_us;
+    uint64_t longest_us = (analysis->undetected_errors & SS_ERROR_DELAY) != 0
+                              ? waits_us[connection]
+                              : watchdog_us(analysis);
     wire_set_latency(self->simulated->ends[direction].wires[connection],
                      longest_us - below(self, longest_us));
 }
