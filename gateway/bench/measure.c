@@ -31,6 +31,33 @@ double bench_quantile(double *samples, size_t count, double fraction) {
     return samples[(size_t)(fraction * (double)(count - 1))];
 }
 
+static json_t *percentiles_json(const double *sorted, size_t count) {
+    json_t *percentiles = json_array();
+    for (size_t percent = 0; percent <= 100; percent++) {
+        json_array_append_new(percentiles, json_real(sorted[percent * (count - 1) / 100]));
+    }
+    return percentiles;
+}
+
+static void add_quantile(bench_run *bench, const bench_distribution *times, const char *name,
+                         double fraction, double target) {
+    char label[128];
+    snprintf(label, sizeof label, "%s, %s", times->label, name);
+    bench_add(bench,
+              (bench_result){label, "us", bench_quantile(times->times_us, times->count, fraction),
+                             times->baseline_label,
+                             bench_quantile(times->baseline_us, times->count, fraction), target});
+}
+
+void bench_add_distribution(bench_run *bench, bench_distribution times) {
+    add_quantile(bench, &times, "median", 0.5, times.median_target);
+    json_t *median = json_array_get(bench->results, json_array_size(bench->results) - 1);
+    json_object_set_new(median, "percentiles", percentiles_json(times.times_us, times.count));
+    json_object_set_new(median, "baseline_percentiles",
+                        percentiles_json(times.baseline_us, times.count));
+    add_quantile(bench, &times, "99th percentile", 0.99, times.slow_target);
+}
+
 double bench_now_us(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

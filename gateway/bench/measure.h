@@ -39,6 +39,20 @@ typedef struct {
 
 void bench_add(bench_run *bench, bench_result result);
 
+/* Times that were taken in turns with as many of a baseline. A target of 0 is none. */
+typedef struct {
+    const char *label;
+    const char *baseline_label;
+    double *times_us;
+    double *baseline_us;
+    size_t count;
+    double median_target;
+    double slow_target; /* For the 99th percentile. */
+} bench_distribution;
+
+/* Adds the median and the 99th percentile, and for --json every percentile. Sorts the times. */
+void bench_add_distribution(bench_run *bench, bench_distribution times);
+
 /* Sorts the samples, of which there is at least one. A fraction of 0.5 gives the median. */
 double bench_quantile(double *samples, size_t count, double fraction);
 

@@ -30,7 +30,7 @@ static int lock_patiently(const char *folder) {
 }
 
 static int run(int argc, char **argv) {
-    safety_options chosen = {.web = "default"};
+    safety_options chosen = {.web = "default", .realtime.cpu = REALTIME_ANY_CPU};
     const option_spec options[] = {
         {.name = "config",
          .value_name = "FILE",
@@ -41,6 +41,20 @@ static int run(int argc, char **argv) {
          .value_name = "HOST:PORT|off",
          .help = "where the page is served (default 127.0.0.1:8443)",
          .text = &chosen.web},
+        {.name = "realtime",
+         .value_name = "PRIORITY",
+         .help = "run the safety loop under SCHED_FIFO, at 1 to 99",
+         .number = &chosen.realtime.priority,
+         .minimum = 1,
+         .maximum = 99},
+        {.name = "cpu",
+         .value_name = "N",
+         .help = "keep the safety loop on this processor, and the rest off it",
+         .number = &chosen.realtime.cpu,
+         .maximum = CPU_SETSIZE - 1},
+        {.name = "lock-memory",
+         .help = "keep the safety process's memory from being paged out",
+         .flag = &chosen.realtime.lock_memory},
     };
     options_syntax syntax = {
         .usage = "run [OPTION...]",

@@ -44,4 +44,7 @@ const ss_cause engine_causes[ENGINE_CAUSE_COUNT] = {
     [ENGINE_CAUSE_EVENTS_LOST] = {"events-lost", SS_EVENT_WARNING,
                                   "{0} events were lost because they could not be stored in time",
                                   "Check the free disk space and the management process."},
+    [ENGINE_CAUSE_REALTIME_REFUSED] = {"realtime-refused", SS_EVENT_WARNING,
+                                       "the system has refused a real-time option",
+                                       "Grant the right, or start without the option."},
 };

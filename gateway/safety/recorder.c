@@ -2,24 +2,28 @@
 
 #include "adapters/octets.h"
 
+#include <stdalign.h>
 #include <sys/param.h>
 
 enum {
     FRAMES = LINK_MAX_RECORDED_FRAMES,
     FRAMES_AFTER = 10,
     TIME_AFTER_US = 200000,
-    /* Room beyond the protocol's own frames, so that a somewhat longer one is seen whole. */
-    SPARE_OCTETS = 8,
 };
 
 _Static_assert(sizeof(uint64_t) + FRAMES * (sizeof(recorded_frame) + SS_MAX_FRAME_OCTETS) <=
                    LINK_PAYLOAD_OCTETS,
                "a recording fits one message");
 
+/* A frame's octets follow its head, so that recording it touches as few cache lines as can be. */
+typedef struct {
+    recorded_frame head;
+    uint8_t octets[];
+} slot;
+
 typedef struct track {
-    recorded_frame *frames;
-    uint8_t *octets;
-    size_t slot_octets;
+    uint8_t *slots;
+    size_t slot_octets; /* Without the head. */
     uint64_t count;
     uint64_t newest[2]; /* By direction: the number of its last frame, plus 1. */
     uint64_t frozen_at_count;
@@ -37,9 +41,8 @@ bool recorder_init(recorder *self, const plan *compiled) {
         connection->protocol->analyse(connection->settings, &analysis);
         size_t longest = MAX(analysis.send_frame_octets, analysis.receive_frame_octets);
         track *entry = &self->tracks[i];
-        entry->slot_octets = MIN(longest + SPARE_OCTETS, SS_MAX_FRAME_OCTETS);
-        entry->frames = arena_alloc(&self->memory, FRAMES, sizeof *entry->frames);
-        entry->octets = arena_alloc(&self->memory, FRAMES, entry->slot_octets);
+        entry->slot_octets = howmany(longest, alignof(slot)) * alignof(slot);
+        entry->slots = arena_alloc(&self->memory, FRAMES, sizeof(slot) + entry->slot_octets);
     }
     if (!worklist_init(&self->triggered, count, &self->memory) || self->memory.exhausted) {
         recorder_free(self);
@@ -53,8 +56,8 @@ void recorder_free(recorder *self) {
     *self = (recorder){0};
 }
 
-static uint8_t *slot_octets(const track *entry, uint64_t number) {
-    return entry->octets + number % FRAMES * entry->slot_octets;
+static slot *slot_of(const track *entry, uint64_t number) {
+    return (slot *)(entry->slots + number % FRAMES * (sizeof(slot) + entry->slot_octets));
 }
 
 static bool is_repeat(const track *entry, const ss_frame *frame, bool sent) {
@@ -62,10 +65,10 @@ static bool is_repeat(const track *entry, const ss_frame *frame, bool sent) {
     if (entry->newest[sent] == 0 || entry->count - number > FRAMES) {
         return false;
     }
-    const recorded_frame *before = &entry->frames[number % FRAMES];
+    const recorded_frame *before = &slot_of(entry, number)->head;
     return before->size == frame->size && before->channel == frame->channel &&
            before->link == frame->link &&
-           ss_equal(slot_octets(entry, number), frame->octets, before->kept_size);
+           ss_equal(slot_of(entry, number)->octets, frame->octets, before->kept_size);
 }
 
 void recorder_add(recorder *self, uint32_t connection, const ss_frame *frame, bool sent,
@@ -76,13 +79,13 @@ void recorder_add(recorder *self, uint32_t connection, const ss_frame *frame, bo
         return;
     }
     size_t kept_size = MIN(frame->size, entry->slot_octets);
-    entry->frames[entry->count % FRAMES] = (recorded_frame){.monotonic_us = time_us,
-                                                            .channel = frame->channel,
-                                                            .size = (uint16_t)frame->size,
-                                                            .kept_size = (uint16_t)kept_size,
-                                                            .link = (uint8_t)frame->link,
-                                                            .sent = sent};
-    ss_copy(slot_octets(entry, entry->count), frame->octets, kept_size);
+    slot_of(entry, entry->count)->head = (recorded_frame){.monotonic_us = time_us,
+                                                          .channel = frame->channel,
+                                                          .size = (uint16_t)frame->size,
+                                                          .kept_size = (uint16_t)kept_size,
+                                                          .link = (uint8_t)frame->link,
+                                                          .sent = sent};
+    ss_copy(slot_of(entry, entry->count)->octets, frame->octets, kept_size);
     entry->newest[sent] = ++entry->count;
 }
 
@@ -106,9 +109,10 @@ size_t recorder_peek(const recorder *self, uint64_t run_id, link_message *messag
     ss_copy(message->payload, &run_id, sizeof run_id);
     size_t size = sizeof run_id;
     for (uint64_t i = entry->count - MIN(entry->count, FRAMES); i < entry->count; i++) {
-        const recorded_frame *frame = &entry->frames[i % FRAMES];
+        const recorded_frame *frame = &slot_of(entry, i)->head;
         ss_copy(message->payload + size, frame, sizeof *frame);
-        ss_copy(message->payload + size + sizeof *frame, slot_octets(entry, i), frame->kept_size);
+        ss_copy(message->payload + size + sizeof *frame, slot_of(entry, i)->octets,
+                frame->kept_size);
         size += sizeof *frame + frame->kept_size;
     }
     return size;

@@ -31,6 +31,7 @@ typedef struct {
     uv_timer_t stop_timer;
     bridge gateway;
     pid_t management; /* 0 while there is none. */
+    cpu_set_t management_cpus;
     uint64_t restart_delay_ms;
     bool announced;
     bool lingered;
@@ -60,7 +61,8 @@ static bool start_management(safety_process *self) {
     }
     pid_t child = -1;
     if (link_server_attach(&self->link, &self->loop, sockets[0])) {
-        child = spawn_management((char *const *)arguments, sockets[1], options->lock_descriptor);
+        child = spawn_management((char *const *)arguments, sockets[1], options->lock_descriptor,
+                                 &self->management_cpus);
     } else {
         close(sockets[0]);
     }
@@ -199,6 +201,7 @@ static int run_loop(safety_process *self) {
         return EXIT_UNUSABLE;
     }
     link_server_init(&self->link, &self->gateway);
+    realtime_apply(&self->options->realtime, &self->gateway.events, &self->management_cpus);
     open_handles(self);
     if (start_management(self)) {
         uv_run(&self->loop, UV_RUN_DEFAULT);

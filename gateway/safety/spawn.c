@@ -56,7 +56,8 @@ static void become_management(char *const *arguments, int link_socket, int lock_
     _exit(EXIT_NOT_STARTED);
 }
 
-pid_t spawn_management(char *const *arguments, int link_socket, int lock_descriptor) {
+pid_t spawn_management(char *const *arguments, int link_socket, int lock_descriptor,
+                       const cpu_set_t *cpus) {
     /* Until the child has reset them, a signal for it would run this process's handlers. */
     sigset_t all;
     sigset_t before;
@@ -64,6 +65,7 @@ pid_t spawn_management(char *const *arguments, int link_socket, int lock_descrip
     pthread_sigmask(SIG_SETMASK, &all, &before);
     pid_t child = fork();
     if (child == 0) {
+        (void)sched_setaffinity(0, sizeof *cpus, cpus);
         become_management(arguments, link_socket, lock_descriptor);
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);

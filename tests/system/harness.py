@@ -132,10 +132,10 @@ class Processes:
 class Gateway:
     """`safespan run` on a state folder of its own."""
 
-    def __init__(self, processes, state, config, web, **options):
+    def __init__(self, processes, state, config, web, arguments=(), prefix=(SAFESPAN,), **options):
         self.state = state
         self.config_path = state.with_suffix(".json")
-        command = [SAFESPAN, "run", "--state", state, "--web", web]
+        command = [*prefix, "run", "--state", state, "--web", web, *arguments]
         if config is not None:
             self.config_path.write_text(json.dumps(config))
             command += ["--config", self.config_path]
