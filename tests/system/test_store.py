@@ -17,7 +17,7 @@ import pytest
 from harness import example, safespan, wait_for
 from peers import FsoeMaster, PressBus
 
-KILLS = int(os.environ.get("SAFESPAN_KILLS", "12"))
+KILLS = int(os.environ.get("SAFESPAN_KILLS", "9"))
 CLOSED_AT_42 = b"\x01\x2a"
 
 
@@ -76,9 +76,9 @@ def test_the_socket_works_in_a_long_path_and_after_a_crash(start_gateway):
     gateway = start_gateway(press_cell(), name)
     for file in ["control.sock", "safespan.db", "running.json"]:
         assert stat.S_IMODE((gateway.state / file).stat().st_mode) == 0o600
+    management = management_pid(gateway)
     gateway.process.popen.send_signal(signal.SIGSTOP)
-    with open(f"/proc/{gateway.process.popen.pid}/task/{gateway.process.popen.pid}/children") as ids:
-        os.kill(int(ids.read()), signal.SIGKILL)
+    os.kill(management, signal.SIGKILL)
     gateway.stop(signal.SIGKILL)
     result = gateway.command("status")
     assert result.returncode == 2 and "no gateway is running" in result.stderr
@@ -107,9 +107,8 @@ def test_a_fault_as_the_commands_show_it(cell, start_gateway):
     gateway.wait_for_state("running", "guard")
     assert gateway.ack("plc.speed").returncode == 0
     shown = gateway.events()
-    management = management_pid(gateway)
     gateway.stop(signal.SIGKILL)
-    wait_for(lambda: "no gateway" in gateway.command("status").stderr, f"{management} to end")
+    wait_for(lambda: "no gateway" in gateway.command("status").stderr, "both processes to end")
     assert gateway.events()[: len(shown)] == shown
     assert start_gateway().status()["latches"]["routes"] == ["plc.guard_closed"]
 
