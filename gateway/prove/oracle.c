@@ -124,13 +124,13 @@ static void expect_latch(oracle *self, uint32_t route) {
     }
 }
 
-static void note_failure_of_target(oracle *self) {
+static void note_failure_of_target(oracle *self, bool only_as_source) {
     uint32_t target = self->trial.target;
     const plan_connection *connection = &self->loaded->plan->connections[target];
     bool owns_restart = connection->protocol->roles[connection->settings->role].owns_restart;
     for (uint32_t i = 0; i < self->loaded->reaction_count; i++) {
         if (expected(self, EXPECTED_CUT_OFF, i)->count == 0 ||
-            (owns_restart && node_of(self, i)->connection == target)) {
+            (owns_restart && !only_as_source && node_of(self, i)->connection == target)) {
             expect_latch(self, i);
         }
     }
@@ -145,10 +145,13 @@ static void on_event(void *context, side where, const engine_event *event) {
                cause == &engine_causes[ENGINE_CAUSE_OVERFLOW]) {
         self->trial.logic_failed |=
             self->expected[EXPECTED_EITHER][event->node].may_fail || self->trial.excused != 0;
+    } else if (cause == &engine_causes[ENGINE_CAUSE_STALL]) {
+        self->trial.noticed = true;
+        note_failure_of_target(self, true);
     } else if (event->connection == self->trial.target && cause->kind != SS_EVENT_NOTICE) {
         self->trial.noticed = true;
         if (where == SIDE_GATEWAY && cause->kind == SS_EVENT_FAULT) {
-            note_failure_of_target(self);
+            note_failure_of_target(self, false);
         }
     }
 }

@@ -16,8 +16,6 @@ static void measure_times(test_bench *self, const port *ports) {
         uint32_t index = compiled->connections[i].links[0].port;
         const carrier *carried_by = compiled->ports[index].carrier;
         self->carrier_delays_us[i] = carried_by->delay_us ? carried_by->delay_us(&ports[index]) : 0;
-        self->peer_delays_us[i] =
-            carried_by->medium == SS_MEDIUM_FDL ? self->carrier_delays_us[i] : 0;
     }
     for (size_t i = 0; i < loaded->reaction_count; i++) {
         const config_reaction *bounds = &loaded->reactions[i];
@@ -38,7 +36,6 @@ bool test_bench_init(test_bench *self, const config *loaded, FILE *trace) {
     self->after = arena_alloc(memory, model->node_count, sizeof *self->after);
     self->scratch = arena_alloc(memory, model->node_count, sizeof *self->scratch);
     self->carrier_delays_us = arena_alloc(memory, model->connection_count, sizeof(uint64_t));
-    self->peer_delays_us = arena_alloc(memory, model->connection_count, sizeof(uint64_t));
     self->simulated.trace = trace;
     port *ports = NULL;
     world_observer observer = oracle_observer(&self->judge);

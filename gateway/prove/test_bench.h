@@ -11,9 +11,7 @@ typedef struct {
     ss_value *before;
     ss_value *after;
     possible *scratch;
-    uint64_t
-        *carrier_delays_us; /* By connection: the longest wait of a frame in the gateway's port, */
-    uint64_t *peer_delays_us; /* and of one of the peer's for a token. */
+    uint64_t *carrier_delays_us; /* By connection. */
     uint64_t longest_bound_us;
     uint64_t patience_us; /* For a recovery. */
     bool out_of_memory;   /* Results mean nothing from then on. */

@@ -25,7 +25,7 @@ typedef struct {
 } trial;
 
 const char *fault_kind_name(unsigned kind) {
-    static const char *const others[] = {"restart", "short-demand", "worst-case"};
+    static const char *const others[] = {"restart", "short-demand", "worst-case", "stall"};
     return kind < WIRE_ERROR_COUNT ? wire_error_names[kind] : others[kind - WIRE_ERROR_COUNT];
 }
 
@@ -161,6 +161,9 @@ static void inject_wire_error(trial *self) {
                                          : wire_to(self, !direction)};
     fault.delay_us =
         1 + below(self, fault.creeping ? self->watchdog_us / 2 : 2 * self->watchdog_us);
+    fault.spares_second_link =
+        self->simulated->gateway->connections[self->target].settings->link_count > 1 &&
+        dice_one_in(&self->chance, 2);
     self->judge->trial.excused = excuses(analysis_of(self, self->target), fault.error);
     bool replaces = fault.error == WIRE_REPETITION || fault.error == WIRE_MASQUERADE ||
                     fault.error == WIRE_ADDRESSING;
@@ -168,7 +171,8 @@ static void inject_wire_error(trial *self) {
     self->simulated->unattended = fault.error == WIRE_REPETITION || fault.error == WIRE_INSERTION;
     note_injection(self);
     wire_start_fault(victim, fault);
-    if (lasts && (fault.error == WIRE_LOSS || (replaces && self->judge->trial.excused == 0))) {
+    if (lasts && !fault.spares_second_link &&
+        (fault.error == WIRE_LOSS || (replaces && self->judge->trial.excused == 0))) {
         note_cut(self, direction);
     }
     endure(self, lasts ? draw_duration_us(self) : self->watchdog_us);
@@ -186,17 +190,27 @@ static void inject_restart(trial *self) {
     self->injected = true;
 }
 
-/* A protocol that cannot see a delay is given only what its carrier may add. */
+/* What a bound allows for beside its timer, which is the longest term. */
+static uint64_t allowance_us(const ss_bound *bound) {
+    uint64_t longest_us = 0;
+    for (size_t i = 0; i < bound->count; i++) {
+        longest_us = MAX(longest_us, bound->terms[i].time_us);
+    }
+    return ss_bound_total_us(bound) - longest_us;
+}
+
+/* A protocol that cannot see a delay is given no more of it than its reaction times assume. */
 static void slow_down(trial *self, uint32_t connection) {
     const ss_analysis *analysis = analysis_of(self, connection);
     side direction = connection == self->target ? SIDE_GATEWAY : SIDE_DEVICES;
-    const uint64_t *waits_us =
-        direction == SIDE_GATEWAY ? self->bench->peer_delays_us : self->bench->carrier_delays_us;
-    uint64_t longest_us = (analysis->undetected_errors & SS_ERROR_DELAY) != 0
-                              ? waits_us[connection]
-                              : watchdog_us(analysis);
+    uint64_t longest_us = watchdog_us(analysis);
+    if ((analysis->undetected_errors & SS_ERROR_DELAY) != 0) {
+        longest_us = direction == SIDE_GATEWAY ? allowance_us(&analysis->receive_demand)
+                                               : allowance_us(&analysis->send_demand) +
+                                                     self->bench->carrier_delays_us[connection];
+    }
     wire_set_latency(self->simulated->ends[direction].wires[connection],
-                     longest_us - below(self, longest_us));
+                     1 + below(self, longest_us));
 }
 
 static void inject_worst_case(trial *self) {
@@ -222,6 +236,17 @@ static void inject_worst_case(trial *self) {
         wire_set_latency(simulated->ends[SIDE_GATEWAY].wires[i], 1);
         wire_set_latency(simulated->ends[SIDE_DEVICES].wires[i], 1);
     }
+    self->injected = true;
+}
+
+static void inject_stall(trial *self) {
+    world *simulated = self->simulated;
+    uint64_t max_delay_us = simulated->gateway->max_delay_us;
+    uint64_t duration_us = max_delay_us + 1 + below(self, max_delay_us + self->watchdog_us);
+    self->judge->trial.undisturbed = false;
+    note_injection(self);
+    simulated->resumes_us = simulated->now_us + duration_us;
+    endure(self, duration_us);
     self->injected = true;
 }
 
@@ -288,6 +313,10 @@ static void inject(trial *self, uint32_t demanded) {
     }
     if (self->kind == FAULT_WORST_CASE) {
         inject_worst_case(self);
+        return;
+    }
+    if (self->kind == FAULT_STALL) {
+        inject_stall(self);
         return;
     }
     /* With the change first, a frame from the past holds old data. */

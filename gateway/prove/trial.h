@@ -10,6 +10,7 @@ enum {
     FAULT_RESTART = WIRE_ERROR_COUNT, /* The device loses power for a while. */
     FAULT_SHORT_DEMAND,               /* A boolean is safe until the gateway has had one frame. */
     FAULT_WORST_CASE, /* Wires and gateway are as slow as they may be, and then the wires fail. */
+    FAULT_STALL,      /* The gateway is held up for longer than it may be. */
     FAULT_KIND_COUNT
 };
 

@@ -240,7 +240,7 @@ static bool commit_error(wire *self, const ss_frame *frame, uint64_t now_us) {
 void wire_put(wire *self, const ss_frame *frame, uint64_t now_us) {
     bool arrives = true;
     self->frames++;
-    if (fault_is_active(self, now_us)) {
+    if (fault_is_active(self, now_us) && !(self->fault.spares_second_link && frame->link > 0)) {
         arrives = commit_error(self, frame, now_us);
         self->fault_hits++;
         self->hits++;

@@ -28,9 +28,10 @@ typedef struct {
     /* It hits the next frame in any case, and every one before this time. With 0, a forged frame
      * comes before the real one instead of replacing it. */
     uint64_t until_us;
-    uint64_t delay_us;     /* For WIRE_DELAY. */
-    bool creeping;         /* Each frame adds delay_us. */
-    const wire *neighbour; /* For WIRE_ADDRESSING. */
+    uint64_t delay_us;       /* For WIRE_DELAY. */
+    bool creeping;           /* Each frame adds delay_us. */
+    const wire *neighbour;   /* For WIRE_ADDRESSING. */
+    bool spares_second_link; /* Of a redundant connection. */
 } wire_fault;
 
 /* A wire for either direction of the connection, in `memory`. NULL if that runs out. */

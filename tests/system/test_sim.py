@@ -26,7 +26,7 @@ class Sim:
         self.process.popen.stdin.flush()
 
     def expect(self, text):
-        harness.wait_for(lambda: text in self.process.output()[self._seen :], repr(text))
+        harness.wait_for(lambda: self.process.output().find(text, self._seen) >= 0, repr(text))
 
 
 def relaxed_press_cell():

@@ -66,7 +66,9 @@ Test(wire, each_error_does_what_its_name_says) {
         const char *wanted = i % 2 ? rows[row].lasting : rows[row].once;
         wire_reset(tested, i, LATENCY_US);
         put(tested, 'a', 0);
-        wire_start_fault(tested, (wire_fault){rows[row].error, i % 2 ? 3 : 0, 5, false, neighbour});
+        wire_start_fault(tested, (wire_fault){.error = rows[row].error,
+                                              .until_us = i % 2 ? 3 : 0,
+                                              .neighbour = neighbour});
         put(tested, 'b', 1);
         put(tested, 'c', 2);
         put(tested, 'd', 3);
@@ -81,7 +83,9 @@ Test(wire, each_error_does_what_its_name_says) {
 
 Test(wire, a_delay_can_creep_and_no_frame_overtakes) {
     wire_reset(tested, 0, LATENCY_US);
-    wire_start_fault(tested, (wire_fault){WIRE_DELAY, 2, 100, true, NULL});
+    wire_start_fault(
+        tested,
+        (wire_fault){.error = WIRE_DELAY, .until_us = 2, .delay_us = 100, .creeping = true});
     const uint64_t arrivals_us[] = {110, 211, 211};
     for (uint64_t i = 0; i < SS_COUNT(arrivals_us); i++) {
         cr_assert_not(wire_is_clear(tested, i));
