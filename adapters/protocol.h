@@ -24,6 +24,8 @@ typedef struct {
     /* No controller stands above this end, so the restart interlock for what it sends is here: a
      * fault of the connection also latches the manual routes into it. */
     bool owns_restart;
+    /* The peer only answers, and there is no frame that asks without carrying valid data. */
+    bool needs_valid_output;
     const ss_endpoint_operations *operations;
 } ss_role;
 

@@ -1,11 +1,13 @@
 #include "gateway/command.h"
 #include "gateway/support/log.h"
 #include "gateway/support/spelling.h"
+#include "gateway/support/standard_streams.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 
 static void print_help(FILE *stream) {
     fputs("Usage: safespan COMMAND [OPTION...]\n\n"
@@ -50,6 +52,9 @@ static int dispatch(int argc, char **argv) {
 }
 
 int main(int argc, char **argv) {
+    standard_streams_fill();
+    /* A child that is started through /proc/self/exe would be listed as "exe". */
+    prctl(PR_SET_NAME, "safespan");
     if (argc < 2) {
         print_help(stderr);
         return EXIT_UNUSABLE;

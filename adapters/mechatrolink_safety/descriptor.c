@@ -22,6 +22,7 @@ static const ss_role roles[] = {
                           .send = DATA_RANGE,
                           .receive = DATA_RANGE,
                           .owns_restart = true,
+                          .needs_valid_output = true,
                           .operations = &ss_fscp19_master_operations},
     [SS_FSCP19_SLAVE] = {.name = "slave",
                          .help = "Appears as a safety device to a master.",

@@ -3,7 +3,6 @@
 #include "gateway/sim/demo/story.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/options.h"
-#include "gateway/support/standard_streams.h"
 
 #include <stdlib.h>
 
@@ -72,7 +71,6 @@ static int run(int argc, char **argv) {
     if (parsed.done) {
         return parsed.exit_status;
     }
-    standard_streams_fill();
     signal(SIGPIPE, SIG_IGN);
     setvbuf(stdout, NULL, _IOLBF, 0);
     uint64_t end_us = seconds > 0 ? monotonic_us() + seconds * US_PER_S : SS_NEVER;

@@ -9,7 +9,6 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
 #include <sys/stat.h>
 
 enum {
@@ -55,7 +54,6 @@ static void on_stopping(void *context) {
 }
 
 static int serve(management_options options, const char *web) {
-    prctl(PR_SET_NAME, "safespan"); /* It was started as /proc/self/exe. */
     umask(S_IRWXG | S_IRWXO);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* A limit on file size is a full disk like any other. */

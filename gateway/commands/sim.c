@@ -6,7 +6,6 @@
 #include "gateway/sim/line_reader.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
-#include "gateway/support/standard_streams.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -157,7 +156,6 @@ static int run(int argc, char **argv) {
     if (loaded == NULL) {
         return EXIT_UNUSABLE;
     }
-    standard_streams_fill();
     signal(SIGPIPE, SIG_IGN);
     setvbuf(stdout, NULL, _IOLBF, 0);
     self.gateway = loaded->plan;

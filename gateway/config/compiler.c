@@ -145,5 +145,6 @@ void config_compile(config_loader *loader) {
 
     if (result->error_count == 0) {
         complete(&compiler);
+        config_check_start_order(&compiler);
     }
 }

@@ -106,6 +106,7 @@ void config_add_inputs(config_compiler *compiler);
 void config_read_logic(config_compiler *compiler);
 void config_read_routes(config_compiler *compiler);
 void config_read_groups(config_compiler *compiler);
+void config_check_start_order(config_compiler *compiler); /* Only on a complete plan. */
 
 /* Runs them all on the loader's document, and completes its result if there is no error. */
 void config_compile(config_loader *loader);

@@ -202,6 +202,20 @@ Test(errors, warnings_leave_a_plan) {
     expect_one_problem_each("logic", rows, SS_COUNT(rows), true);
 }
 
+Test(errors, a_master_that_waits_for_its_own_slave_is_warned_of) {
+    static const mistake circle = {"routes/2/from='conveyor.standstill'", "connections.conveyor",
+                                   "never start"};
+    expect_one_problem_each("fsoe-to-mechatrolink", &circle, 1, true);
+    static const char *const sound[] = {
+        "routes/2/from='conveyor.standstill'; connections/conveyor/on_fault='signal'",
+        "routes/2/from='gantry_y.standstill'; routes/1/from='gantry_x.standstill'"};
+    for (size_t i = 0; i < SS_COUNT(sound); i++) {
+        config *loaded = load_example("fsoe-to-mechatrolink", sound[i]);
+        cr_expect_eq(loaded->problem_count, 0, "%s", problems_text(loaded));
+        config_free(loaded);
+    }
+}
+
 Test(errors, independent_mistakes_are_all_reported) {
     config *loaded = load_example("logic", VALVE "refresh_ms=0;" IN "reset/bit=1; routes/2=;"
                                                  "routes/1/max_reaction_ms=1; ports/can/bitrate=1;"
