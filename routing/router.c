@@ -175,6 +175,10 @@ void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality qual
     ss_router_propagate(router);
 }
 
+void ss_router_note_sending(ss_router *router, uint32_t connection) {
+    router->connections[connection].has_worked = true;
+}
+
 void ss_router_set_constant(ss_router *router, uint32_t node, ss_quality quality, ss_value value,
                             uint64_t now_us) {
     ss_router_begin(router, now_us);

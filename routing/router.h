@@ -72,6 +72,10 @@ void ss_router_start(ss_router *router, uint64_t now_us);
 void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality quality,
                          const uint8_t *octets, uint32_t origin, uint64_t now_us);
 
+/* Valid data has left on the connection. From then on its fault counts for `owns_restart`, even if
+ * nothing has come back yet. */
+void ss_router_note_sending(ss_router *router, uint32_t connection);
+
 /* Gives a constant node another value or quality; simulated devices are made of these. */
 void ss_router_set_constant(ss_router *router, uint32_t node, ss_quality quality, ss_value value,
                             uint64_t now_us);

@@ -288,6 +288,9 @@ void connection_transmit(live_connection *self) {
     self->output_changed = false;
     uint64_t deadline_us = self->operations->transmit(self->endpoint, present_us(self));
     schedule_set(&owner->deadlines, self->index, ss_earlier(deadline_us, self->restart_limit_us));
+    if (self->status.protocol.established && self->output.valid && !owner->stopped) {
+        ss_router_note_sending(owner->router, self->index);
+    }
     report_changes(self);
 }
 

@@ -103,6 +103,18 @@ Test(route, a_fault_of_the_destination_latches_where_the_gateway_owns_the_restar
     }
 }
 
+Test(route, a_destination_that_fails_before_its_first_answer_latches_once_data_has_left) {
+    one_route();
+    rig.connections[DRIVE].owns_restart = true;
+    rig_start(&rig);
+    rig_feed(&rig, SENSOR, 1);
+    ss_router_note_sending(rig.router, DRIVE);
+    rig_invalidate(&rig, DRIVE, SS_QUALITY_FAULT);
+    rig_feed(&rig, DRIVE, 0);
+    cr_assert_eq(rig_sent(&rig, DRIVE), INVALID);
+    cr_assert_eq(acknowledge(), SS_ACK_RELEASED);
+}
+
 Test(route, fans_out_and_a_fault_touches_only_what_depends_on_it) {
     rig_route(&rig, 0, OTHER_DRIVE, 7);
     rig_route(&rig, rig_input(&rig, OTHER_SENSOR, bool_type, 0), OTHER_DRIVE, 1);
