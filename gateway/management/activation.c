@@ -40,8 +40,10 @@ static void write_running_copy(const management *self) {
     char path[PATH_MAX];
     database_path(self->state_dir, ACTIVATION_COPY_FILE_NAME, path);
     unlink(path);
-    if (self->active->loaded != NULL) {
-        json_dump_file(self->active->loaded->document, path, JSON_INDENT(2));
+    FILE *file = revision_is_blank(self->active) ? NULL : fopen(path, "we");
+    if (file != NULL) {
+        fputs(self->active->record.document, file);
+        fclose(file);
     }
 }
 
@@ -59,7 +61,9 @@ void activation_succeeded(management *self) {
         journal_add(self, write_confirmation,
                     json_pack("{sI so}", "revision", (json_int_t)record->id, "change", change));
     }
+    self->started = true;
     write_running_copy(self);
+    management_tidy_soon(self);
     connection_ids_update(self, self->active->compiled, NULL);
 }
 
@@ -85,19 +89,39 @@ bool activation_may_begin(const management *self, management_answer *refusal) {
     return self->safety != NULL && !self->changing;
 }
 
-const config *management_active_config(const management *self) {
-    return self->active->loaded;
+static management_answer answer_starting(void) {
+    return answer_error(MANAGEMENT_UNAVAILABLE, "the gateway is starting; try again");
 }
 
 management_answer management_configuration(management *self) {
-    const config *loaded = self->active->loaded;
-    json_t *body = revision_json(&self->active->record);
+    if (!self->started) {
+        return answer_starting();
+    }
+    const store_revision *record = &self->active->record;
+    json_t *body = revision_json(record);
     json_object_set_new(body, "config",
-                        loaded == NULL ? json_null() : json_deep_copy(loaded->document));
+                        revision_is_blank(self->active) ? json_null()
+                                                        : json_loads(record->document, 0, NULL));
+    management_tidy_soon(self);
     return answer_ok(body);
 }
 
+static json_t *difference_from(const revision *active, const config *draft) {
+    if (revision_is_blank(active)) {
+        return config_difference_json(NULL, draft);
+    }
+    config *old = config_load_text(active->record.document, strlen(active->record.document));
+    json_t *difference =
+        old != NULL && old->plan != NULL ? config_difference_json(old, draft) : NULL;
+    config_free(old);
+    return difference;
+}
+
 management_answer management_preview(management *self, const char *text, size_t size) {
+    if (!self->started) {
+        return answer_starting();
+    }
+    management_tidy_soon(self);
     config *draft = config_load_text(text, size);
     if (draft == NULL) {
         return answer_no_memory();
@@ -109,7 +133,7 @@ management_answer management_preview(management *self, const char *text, size_t 
         "problems", config_problems_json(draft),
         "checksum", answer_text(valid ? draft->plan->checksum : NULL),
         "base_revision", (json_int_t)self->active->record.id,
-        "difference", valid ? config_difference_json(self->active->loaded, draft) : json_null(),
+        "difference", valid ? difference_from(self->active, draft) : json_null(),
         "report", valid ? config_report_json(draft) : json_null());
     // clang-format on
     config_free(draft);
@@ -224,6 +248,7 @@ static bool begin(management *self, const management_activation *request, manage
 void management_activate(management *self, const management_activation *request,
                          management_reply reply) {
     management_answer answer = {0};
+    management_tidy_soon(self);
     if (!activation_may_begin(self, &answer) || !begin(self, request, reply, &answer)) {
         answer_send(reply, answer);
     }

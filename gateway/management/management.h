@@ -59,11 +59,9 @@ void management_status(management *self, management_reply reply);
 void management_acknowledge(management *self, const char *who, const json_t *names,
                             management_reply reply);
 
-/* {revision, time, who, why, name, checksum, config}. A blank gateway has revision 0. */
+/* {revision, time, who, why, name, checksum, config}. A blank gateway has revision 0.
+ * This and the preview are MANAGEMENT_UNAVAILABLE until the first activation is answered. */
 management_answer management_configuration(management *self);
-
-/* The same, compiled; NULL for a blank gateway. Valid until the loop runs again. */
-const config *management_active_config(const management *self);
 
 /* Validates a draft and compares it with what runs:
  * {valid, problems, checksum, base_revision, difference, report}

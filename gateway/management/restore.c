@@ -4,6 +4,7 @@
 #include "gateway/management/change_log.h"
 #include "gateway/management/database.h"
 #include "gateway/management/latches.h"
+#include "gateway/support/clock.h"
 #include "persist/accounts.h"
 #include "persist/backup.h"
 #include "persist/changes.h"
@@ -34,18 +35,18 @@ static store_result load_configuration(restore *job, char error[STORE_ERROR_SIZE
         result = revision_load(job->staged, untried_id, &stored, error);
     }
     if (result == STORE_OK) {
-        char why[64];
-        snprintf(why, sizeof why, "restored from a backup of revision %" PRId64, stored->record.id);
-        job->restored = revision_new(stored->loaded, job->who, why);
-        stored->loaded = NULL;
-        stored->compiled = NULL;
-        revision_free(stored);
+        store_revision *record = &stored->record;
+        record->time_us = wall_clock_us();
+        record->who = arena_text(&stored->memory, job->who);
+        record->why = arena_format(&stored->memory, "restored from a backup of revision %" PRId64,
+                                   record->id);
+        job->restored = stored;
     } else if (result == STORE_NOT_FOUND) {
         job->restored = revision_blank();
     } else {
         return result;
     }
-    if (job->restored == NULL) {
+    if (job->restored == NULL || job->restored->memory.exhausted) {
         snprintf(error, STORE_ERROR_SIZE, "out of memory");
         return STORE_FAILED;
     }
@@ -153,7 +154,7 @@ static store_result log_restore(const restore *job, const predecessor *old) {
 static store_result adapt_staged(restore *job, const predecessor *old) {
     store_revision *record = &job->restored->record;
     store_result result = store_begin(job->staged);
-    if (result == STORE_OK && job->restored->loaded != NULL) {
+    if (result == STORE_OK && !revision_is_blank(job->restored)) {
         record->id = old->highest_revision + 1;
         result = store_revision_propose(job->staged, record);
         if (result == STORE_OK) {

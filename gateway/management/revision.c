@@ -13,13 +13,16 @@ static revision *assemble(config *loaded, const store_revision *record) {
         config_free(loaded);
         return NULL;
     }
-    self->loaded = loaded;
     self->compiled = loaded != NULL ? loaded->plan : plan_new();
     self->record = *record;
     const char **texts[] = {&self->record.who, &self->record.why, &self->record.name,
                             &self->record.checksum, &self->record.document};
     for (size_t i = 0; i < SS_COUNT(texts); i++) {
         *texts[i] = arena_text(&self->memory, *texts[i] == NULL ? "" : *texts[i]);
+    }
+    if (loaded != NULL) {
+        loaded->plan = NULL;
+        config_free(loaded);
     }
     if (self->compiled == NULL || self->memory.exhausted) {
         revision_free(self);
@@ -99,17 +102,19 @@ void revision_free(revision *self) {
     if (self == NULL) {
         return;
     }
-    if (self->loaded == NULL && self->compiled != NULL) {
-        plan_free(self->compiled);
-    }
-    config_free(self->loaded);
+    plan_free(self->compiled);
     arena_free(&self->memory);
     free(self);
 }
 
 bool revision_is(const revision *self, const config *loaded) {
-    return self->loaded != NULL && json_equal(self->loaded->document, loaded->document) &&
-           strcmp(self->record.checksum, loaded->plan->checksum) == 0;
+    if (strcmp(self->record.checksum, loaded->plan->checksum) != 0) {
+        return false;
+    }
+    json_t *document = json_loads(self->record.document, 0, NULL);
+    bool same = json_equal(document, loaded->document);
+    json_decref(document);
+    return same;
 }
 
 json_t *revision_json(const store_revision *record) {

@@ -1,4 +1,5 @@
-/* A revision in memory: its record and its compiled configuration. */
+/* A revision in memory: its record and its plan. The parsed document is many times their size, so
+ * it is made again from the record whenever it is needed. */
 #ifndef GATEWAY_MANAGEMENT_REVISION_H
 #define GATEWAY_MANAGEMENT_REVISION_H
 
@@ -7,7 +8,6 @@
 
 typedef struct {
     store_revision record; /* The id is 0 until it is stored. */
-    config *loaded;        /* NULL for a blank gateway. */
     plan *compiled;
     arena memory;
 } revision;
@@ -23,6 +23,10 @@ store_result revision_load(store *database, int64_t before_id, revision **found,
 
 /* Accepts NULL. */
 void revision_free(revision *self);
+
+static inline bool revision_is_blank(const revision *self) {
+    return self->record.document[0] == '\0';
+}
 
 /* Whether it is this configuration, notes included. */
 bool revision_is(const revision *self, const config *loaded);

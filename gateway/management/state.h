@@ -30,9 +30,14 @@ struct management {
     uv_timer_t connection_id_timer;
     json_t *connection_ids; /* As last handed to the journal. */
 
+    uv_timer_t tidy_timer;
+    bool started; /* The first activation has succeeded. */
     bool stopping;
     bool link_closed;
     int exit_status;
 };
+
+/* After work that takes much memory for a moment: gives what is free by then back to the system. */
+void management_tidy_soon(management *self);
 
 #endif
