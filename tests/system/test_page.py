@@ -1,0 +1,342 @@
+"""The page in Chromium, on the real gateway."""
+
+import copy
+import json
+import os
+import signal
+
+import pytest
+
+from browser import Keys, Page, start_chromium
+from harness import PROJECT, example, safespan, wait_for
+from peers import FsoeMaster, PressBus
+from web_client import PASSWORD, Client, start_with_web
+
+CLOSED_AT_42 = b"\x01\x2a"
+
+
+@pytest.fixture(scope="module")
+def chromium(tmp_path_factory):
+    downloads = tmp_path_factory.mktemp("downloads")
+    driver = start_chromium(downloads)
+    yield Page(driver, downloads)
+    driver.quit()
+
+
+@pytest.fixture
+def page(chromium):
+    yield chromium
+    errors = chromium.script_errors()
+    chromium.driver.get("about:blank")
+    assert errors == []
+
+
+@pytest.fixture
+def log_in(page, start_gateway):
+    """log_in(config): the API's client of a new gateway, to which the page is logged in too."""
+
+    def start(config=None):
+        client = Client(start_with_web(start_gateway, config)).set_up()
+        page.log_in(client.gateway)
+        return client
+
+    return start
+
+
+def press_cell():
+    config = example("press-cell.json")
+    config["connections"]["guard"].update(sct_ms=1500, srvt_ms=250)
+    return config
+
+
+def checksum_of(config):
+    result = safespan("check", "--json", "-", input=json.dumps(config))
+    assert result.returncode == 0, result.stdout
+    return json.loads(result.stdout)["checksum"]
+
+
+def exported(page):
+    return json.loads(page.download("Export", "*.json"))
+
+
+def build_press_cell(page, ports):
+    page.click("Start configuring")
+    page.see("Step 1 of 4")
+    page.add("Add port", {"Name": "can", "Carrier": "slcan"})
+    page.fill({"Device": ports["can"]["device"], "Bit rate": 250000})
+    page.add("Add port", {"Name": "line", "Carrier": "udp"})
+    page.fill({"Own address": ports["line"]["listen"], "Peer's address": ports["line"]["peer"]})
+
+    page.click("Go to connections")
+    page.add("Add connection", {"Name": "guard", "Protocol": "canopen-safety"})
+    page.fill({"COB-ID 1": "0x101", "COB-ID 2": "0x102", "SCT": 70000, "SRVT": 250})
+    page.see("65535", "[data-pointer='/connections/guard/sct_ms'] .problem")
+    page.fill({"SCT": 1500})
+    page.add("Add received signals", {"Name": "closed"})
+    page.add("Add received signals", {"Name": "speed", "Type": "u8"})
+    producer = {"Protocol": "canopen-safety", "The gateway's role": "producer"}
+    page.add("Add connection", {"Name": "valve", **producer})
+    page.fill({"COB-ID 1": "0x103", "COB-ID 2": "0x104", "Refresh time": 20})
+    page.add("Add sent signals", {"Name": "open"})
+    page.add("Add connection", {"Name": "plc", "Protocol": "fsoe", "The gateway's role": "slave"})
+    page.fill({"Slave address": 17})
+    page.add("Add received signals", {"Name": "enable"})
+    page.add("Add received signals", {"Name": "spare", "Type": "u8"})
+
+    page.click("Go to routes", "From all of guard")
+    page.fill({"Or to new signals in": "plc"})
+    page.click("Add 2 routes", "From plc.enable", "To valve.open", "Add 1 route")
+    page.fill({"Restart of route to valve.open": "automatic"})
+    page.click("Gateway")
+    page.fill({"Name": "press-cell", "Gateway's longest delay": 5000})
+
+
+def test_from_blank_through_a_fault_to_the_acknowledgement(page, start_gateway):
+    gateway = start_with_web(start_gateway)
+    ports = press_cell()["ports"]
+    page.open(gateway, "#setup=" + (gateway.state / "setup-token").read_text().strip())
+    page.fill({"Name": "ada", "Password": PASSWORD, "Repeat the password": PASSWORD})
+    page.click("Create administrator")
+    build_press_cell(page, ports)
+    assert "setup" not in page.driver.current_url
+    page.click("Review and activate")
+    page.see("Worst-case reaction times")
+    confirmed = page.text(".large .checksum")
+    assert not page.offers("Activate"), "the checksum has not been confirmed"
+    page.activate("commissioning")
+    assert gateway.status()["checksum"] == confirmed
+
+    with PressBus(ports["can"]) as bus, FsoeMaster(ports["line"], 17, 5000) as plc:
+        page.see("All connections are running")
+        wait_for(lambda: plc.sees(CLOSED_AT_42) and bus.valve, "data both ways")
+        page.see("42", "[aria-label=guard] .signals")
+
+        bus.guard = None
+        page.see("guard: no SRDO on 0x101 for 1500 ms (SCT)", ".stop-panel")
+        for text in ("Check the producer", "plc: went to fail-safe", "not a safe restart input"):
+            page.see(text, ".stop-panel")
+        page.click("Acknowledge")
+        page.see("Not released", ".stop-panel")
+
+        bus.guard = CLOSED_AT_42
+        page.see("Held safe", ".health")
+        assert plc.sees(None)
+        page.click("Acknowledge")
+        page.see("All connections are running")
+        wait_for(lambda: plc.sees(CLOSED_AT_42), "data after the acknowledgement")
+
+        page.click("Incidents")
+        page.see("ada", ".incident aside")
+        assert b"no SRDO" in page.download("CSV", "*.csv")
+        page.click("Flight recorder")
+        page.see("COB-ID 0x101", ".frames")
+        assert page.download("pcapng for Wireshark", "*.pcapng").startswith(b"\n\r\r\n")
+
+    page.click("Revisions")
+    page.see("commissioning")
+    page.click("Report")
+    for text in (confirmed, "1500 ms", "0x103", "plc.speed"):
+        page.see(text, ".report")
+
+
+def example_connections():
+    """For each protocol, a connection from the examples and the ports of its example."""
+    found = {}
+    for path in sorted((PROJECT / "examples").glob("*.json")):
+        config = example(path.name)
+        for connection in config["connections"].values():
+            if "link" not in connection and "redundant_port" not in connection:
+                port = config["ports"][connection["port"]]
+                found.setdefault(connection["protocol"], (connection, port))
+    return found
+
+
+def test_the_forms_build_a_connection_of_every_protocol(page, log_in, tmp_path):
+    client = log_in()
+    protocols = client.get("/catalogue")["protocols"]
+    models = example_connections()
+    ports = {protocol["name"]: models[protocol["name"]][1] for protocol in protocols}
+    (tmp_path / "ports.json").write_text(json.dumps({"format": 1, "ports": ports}))
+    page.go("editor", "connections")
+    page.upload("Import", tmp_path / "ports.json")
+    page.see("Step 2 of 4")
+
+    expected = {}
+    for protocol in protocols:
+        name = protocol["name"]
+        model = models[name][0]
+        choices = {"Protocol": name, "The gateway's role": model["role"], "Port": name}
+        page.add("Add connection", {"Name": name, **choices})
+        page.see(protocol["maturity"])
+        page.driver.find_element("css selector", "summary").click()
+        used = [key for key in protocol["parameters"] if key["name"] in model]
+        for key in used:
+            if key["type"] != "flag":
+                page.fill({key["label"]: model[key["name"]]})
+            elif model[key["name"]] != key.get("default", False):
+                page.click(key["label"])
+        ways = [way for way in ("receive", "send") if way in model]
+        sizes = {way: {"octets": model[way]["octets"]} for way in ways}
+        for way, data in sizes.items():
+            selector = f"[data-pointer='/connections/{name}/{way}/octets'] input"
+            field = page.driver.find_element("css selector", selector)
+            field.send_keys(Keys.CONTROL, "a", Keys.NULL, str(data["octets"]))
+        expected[name] = {key["name"]: model[key["name"]] for key in used}
+        expected[name].update(sizes, protocol=name, role=model["role"], port=name)
+
+    page.see("No errors")
+    wanted = {"format": 1, "ports": ports, "connections": expected}
+    assert checksum_of(exported(page)) == checksum_of(wanted)
+
+
+def test_ranges_renaming_undo_and_a_reload(page, log_in):
+    config = press_cell()
+    config["connections"]["plc"]["send"]["octets"] = 10
+    large = {"bit": 16, "type": "u64", "safe_value": 2**63 - 1}
+    config["connections"]["plc"]["send"]["signals"]["count"] = large
+    config["logic"] = {"zero": {"function": "constant", "type": "u64", "value": 0}}
+    config["routes"].append({"from": "logic.zero", "to": "plc.count"})
+    log_in(config)
+    page.go("editor", "connections", "guard")
+    page.add("Add received signals", {"Name": "door", "How many": 4})
+    page.fill({"Name of guard": "gate" + Keys.ENTER})
+    page.go("editor", "connections", "valve")
+    page.add("Add sent signals", {"Name": "lamp", "How many": 3})
+    page.go("editor", "routes")
+    page.click("From gate.door_2")
+    last = page.control("From gate.door_4")
+    last.send_keys(Keys.SHIFT, Keys.SPACE)
+    page.click("To all of valve", "Add 3 routes")
+    page.see("No errors")
+    page.click("Undo")
+    page.see("3 errors")
+    page.click("Redo")
+    page.see("No errors")
+
+    page.driver.refresh()
+    draft = exported(page)
+    routes = {route["to"]: route["from"] for route in draft["routes"]}
+    assert [routes[f"valve.lamp_{n}"] for n in (1, 2, 3)] == [f"gate.door_{n}" for n in (2, 3, 4)]
+    assert routes["plc.speed"] == "gate.speed"
+    assert int(draft["connections"]["plc"]["send"]["signals"]["count"]["safe_value"]) == 2**63 - 1
+
+    page.go("editor", "connections")
+    page.add("Add connection", {"Name": "io", "Protocol": "fsoe"})
+    page.click("Use ID 1")
+    assert page.value("Connection ID") == "1"
+    assert not page.offers("Use ID 1")
+
+
+def test_a_wrong_file_is_explained_and_can_be_mended(page, log_in, tmp_path):
+    log_in()
+    page.click("Start configuring")
+    (tmp_path / "broken.json").write_text('{\n"format": 1,,}')
+    page.upload("Import", tmp_path / "broken.json")
+    page.see("Line 2", "[role=alert]")
+
+    config = press_cell()
+    wrong = copy.deepcopy(config)
+    wrong["connections"]["valve"]["refresh"] = 20
+    (tmp_path / "cell.json").write_text(json.dumps(wrong), encoding="utf-16")
+    page.upload("Import", tmp_path / "cell.json")
+    page.click("connections.valve.refresh", "Remove key")
+    page.see("No errors")
+    assert exported(page) == config
+
+
+@pytest.mark.parametrize("name", ["<img src=x onerror=alert(1)>/~\"'#%", "__proto__"])
+def test_names_stay_text(page, log_in, name):
+    config = json.loads(json.dumps(press_cell()).replace("guard", json.dumps(name)[1:-1]))
+    client = log_in({**config, "name": name})
+    with PressBus(config["ports"]["can"]):
+        client.gateway.wait_for_state("running", name)
+    page.see(f"{name}: ", ".stop-panel")
+    page.see(name, ".card h2")
+
+    page.go("editor", "connections", name)
+    page.fill({"SCT": 0})
+    page.see("65535", ".field .problem")
+    page.fill({"SCT": 1400})
+    page.click("Review and activate")
+    page.see(f"Interrupted and restarted: {name}")
+    page.activate(name)
+    assert client.get("/config")["config"]["connections"][name]["sct_ms"] == 1400
+
+    for view in ("incidents", "events", "revisions", "report", "changes"):
+        page.go(view)
+        page.see("Report" if view == "revisions" else "Print" if view == "report" else "CSV")
+        page.see(name, "main")
+        assert page.driver.find_elements("css selector", "main img") == []
+
+
+def test_two_editors_do_not_overwrite_each_other(page, log_in):
+    client = log_in(press_cell())
+    client.add_user("bob", "engineer")
+    page.go("editor", "connections", "guard")
+    page.fill({"SCT": 1400, "SRVT": 200})
+    page.click("Review and activate")
+    page.see("Difference from what runs")
+
+    first = page.driver.current_window_handle
+    page.driver.switch_to.new_window("window")
+    page.log_in(client.gateway, "bob", host="localhost")  # Another host has other cookies.
+    page.go("editor", "connections", "guard")
+    page.fill({"SCT": 1300, "COB-ID 1": "0x105", "COB-ID 2": "0x106"})
+    page.click("Review and activate")
+    page.activate("new address")
+    page.driver.close()
+    page.driver.switch_to.window(first)
+
+    page.see("bob activated revision 2 while you were editing")
+    assert page.text(".notice tbody tr").split() == ["connections.guard.sct_ms", "1300", "1400"]
+    assert "Confirm" not in page.text()
+    page.click("Merge my changes")
+    page.activate("tighter times")
+    guard = client.get("/config")["config"]["connections"]["guard"]
+    assert (guard["sct_ms"], guard["srvt_ms"], guard["cob_id_1"]) == (1400, 200, "0x105")
+
+    page.click("Revisions", "Restore")
+    page.activate("back to the first")
+    assert client.get("/status")["checksum"] == client.get("/revisions/1")["checksum"]
+
+
+def test_old_values_are_not_shown_as_live(page, log_in):
+    config = press_cell()
+    client = log_in(config)
+    with PressBus(config["ports"]["can"]):
+        page.see("42", "[aria-label=guard] .signals")
+        management = client.get("/status")["processes"]["management"]
+        os.kill(management, signal.SIGSTOP)
+        try:
+            page.see("No live data since")
+            assert "42" not in page.text(".signals") and "Running" not in page.text()
+        finally:
+            os.kill(management, signal.SIGCONT)
+        page.see("42", "[aria-label=guard] .signals")
+
+
+def test_accounts_tokens_and_backup(page, log_in, tmp_path):
+    client = log_in(press_cell())
+    page.click("Settings", "Add account")
+    page.fill({"Name": "vera", "Password": PASSWORD, "Repeat the password": PASSWORD})
+    page.click("Save")
+    page.see("vera", "table")
+    page.click("Add token")
+    page.fill({"Name": "monitor"})
+    page.click("Create")
+    page.see("It is not shown again")
+    assert Client(client.gateway, token=page.text(".secret")).get("/session")["role"] == "viewer"
+
+    (tmp_path / "backup").write_bytes(page.download("Download a backup", "safespan*"))
+    page.click("Remove vera", "Remove")
+    wait_for(lambda: "vera" not in page.text(), "the account to go")
+    page.upload("Restore a backup", tmp_path / "backup")
+    page.click("Restore")
+
+    page.fill({"Name": "vera", "Password": "not her password"})
+    page.click("Log in")
+    page.see("password", "[role=alert]")
+    page.fill({"Password": PASSWORD + Keys.ENTER})
+    page.click("Incidents")
+    page.see("An operator must do this")
+    assert not page.offers("Acknowledge") and not page.offers("Editor")

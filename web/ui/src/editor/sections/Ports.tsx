@@ -1,0 +1,44 @@
+import { useState } from "preact/hooks";
+import { useCatalogue } from "../../api/hooks";
+import { Select } from "../../common/widgets";
+import { ObjectForm } from "../forms/ObjectForm";
+import { labelOf, named } from "../model/schema";
+import { Collection } from "./Collection";
+
+export function Ports({ item }: { item?: string }) {
+  const { carriers, protocols } = useCatalogue();
+  const [carrier, setCarrier] = useState("");
+  const options = carriers.map(({ name, label, help }) => {
+    const carried = protocols.filter((protocol) => protocol.carriers.includes(name));
+    return {
+      name,
+      label,
+      help: `${help} Carries ${carried.map((protocol) => protocol.label).join(", ")}.`,
+    };
+  });
+  return (
+    <Collection
+      section="ports"
+      noun="port"
+      item={item}
+      introduction="A port is the gateway's way onto one bus or network. Several connections can share it."
+      summary={(port) => labelOf(carriers, port.carrier)}
+      newFields={
+        <Select
+          label="Carrier"
+          value={carrier}
+          options={[{ name: "", label: "Choose…" }, ...options]}
+          onValue={setCarrier}
+        />
+      }
+      newItem={carrier ? { carrier } : undefined}
+    >
+      {(name, port) => (
+        <>
+          <p class="muted">{named(options, port.carrier)?.help}</p>
+          <ObjectForm kind="port" path={["ports", name]} />
+        </>
+      )}
+    </Collection>
+  );
+}

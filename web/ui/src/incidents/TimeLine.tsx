@@ -1,0 +1,93 @@
+import type { Frame, Recording } from "../api/types";
+import { milliseconds } from "../common/format";
+
+export interface Entry {
+  frame: Frame;
+  recording: Recording;
+}
+
+const WIDTH = 1100;
+const LEFT = 130;
+const RIGHT = WIDTH - 40;
+const TOP = 22;
+const LANE = 44;
+const TICK = 14;
+
+/** Round times, about eight of them. */
+function gridTimes(firstMs: number, lastMs: number): number[] {
+  const rough = (lastMs - firstMs) / 8;
+  const decade = 10 ** Math.floor(Math.log10(rough));
+  const step = decade * ([1, 2, 5].find((factor) => factor * decade >= rough) ?? 10);
+  const first = Math.ceil(firstMs / step);
+  return Array.from(
+    { length: Math.floor(lastMs / step) - first + 1 },
+    (_, index) => (first + index) * step,
+  );
+}
+
+/** A lane for each connection: received frames above its line, sent ones below. */
+export function TimeLine({
+  recordings,
+  selected,
+  onSelect,
+}: {
+  recordings: Recording[];
+  selected?: Entry;
+  onSelect: (entry: Entry) => void;
+}) {
+  const times = recordings.flatMap(({ frames }) => frames.map((frame) => frame.offset_ms));
+  const [firstMs, lastMs] = [Math.min(-1, ...times), Math.max(1, ...times)];
+  const x = (ms: number) => LEFT + ((ms - firstMs) / (lastMs - firstMs)) * (RIGHT - LEFT);
+  const bottom = TOP + recordings.length * LANE;
+  return (
+    <svg
+      class="time-line"
+      viewBox={`0 0 ${WIDTH} ${bottom + 22}`}
+      role="img"
+      aria-label="Time line of the frames that the table lists"
+    >
+      {gridTimes(firstMs, lastMs).map((ms) => (
+        <g class="grid">
+          <path d={`M${x(ms)} ${TOP}V${bottom}`} />
+          <text x={x(ms)} y={bottom + 16}>
+            {milliseconds(ms)}
+          </text>
+        </g>
+      ))}
+      {recordings.map((recording, lane) => (
+        <g class="lane" transform={`translate(0 ${TOP + (lane + 0.5) * LANE})`}>
+          <text class="name" y="4">
+            {[...recording.connection].slice(0, 12).join("")}
+          </text>
+          <text class="way" x={LEFT - 8} y="-4">
+            in
+          </text>
+          <text class="way" x={LEFT - 8} y="12">
+            out
+          </text>
+          <path d={`M${LEFT} 0H${RIGHT}`} />
+          {recording.frames.map((frame) => (
+            <rect
+              class={frame === selected?.frame ? "selected" : frame.sent ? "sent" : "received"}
+              x={x(frame.offset_ms) - 1}
+              y={frame.sent ? 1 : -TICK - 1}
+              width="2"
+              height={TICK}
+              onClick={() => onSelect({ frame, recording })}
+            >
+              <title>
+                {frame.fields.map(({ label, value }) => `${label}: ${value}`).join("\n")}
+              </title>
+            </rect>
+          ))}
+        </g>
+      ))}
+      <g class="moment">
+        <path d={`M${x(0)} ${TOP - 4}V${bottom}`} />
+        <text x={x(0)} y={TOP - 9}>
+          Fault
+        </text>
+      </g>
+    </svg>
+  );
+}
