@@ -1,8 +1,17 @@
 #include "gateway/carriers/eap/eap.h"
 
 static const ss_parameter port_parameters[] = {
-    DATAGRAM_LISTEN_PARAMETER,
-    DATAGRAM_PEER_PARAMETER,
+    DATAGRAM_ADDRESS_PARAMETER(
+        "listen", "Own address",
+        "For UDP: the address and port to receive on, such as 192.168.0.2:34980.", false,
+        offsetof(datagram_port_settings, listen)),
+    ETHERNET_INTERFACE_PARAMETER("For raw Ethernet, in place of `listen`.", false,
+                                 offsetof(eap_port_settings, interface)),
+    DATAGRAM_ADDRESS_PARAMETER(
+        "peer", "Peer's address",
+        "Where to send, for connections that name no peer of their own: an address and port or, on "
+        "raw Ethernet, a MAC address, which is broadcast if none is given.",
+        false, offsetof(datagram_port_settings, peer)),
     {.name = "cycle_ms",
      .label = "Cycle",
      .unit = "ms",
@@ -69,14 +78,58 @@ static void check_unique_ids(const port *described, bool sent, const ss_problem_
     }
 }
 
+static void check_mac_address(const char *peer, size_t subject, const ss_problem_sink *problems) {
+    if (peer[0] != '\0' && !ethernet_parse_address(peer, &(ethernet_address){0})) {
+        ss_add_problem(problems, (ss_problem){.parameter = "peer",
+                                              .cause = "on raw Ethernet it must be a MAC address",
+                                              .remedy = "Write it as in \"00:01:05:12:34:56\".",
+                                              .subject = subject});
+    }
+}
+
+static void check_addresses(const port *described, const ss_problem_sink *problems) {
+    const eap_port_settings *settings = described->settings;
+    bool listens = settings->addresses.listen[0] != '\0';
+    if (listens == eap_is_raw(described)) {
+        ss_add_problem(
+            problems,
+            (ss_problem){.parameter = "listen",
+                         .cause = listens ? "it cannot be used together with `interface`"
+                                          : "it is missing",
+                         .remedy = "Give `listen` for UDP, or `interface` for raw Ethernet.",
+                         .subject = CARRIER_THE_PORT});
+    } else if (listens) {
+        datagram_check(described, problems);
+    } else {
+        ethernet_check(settings->interface, problems);
+        check_mac_address(settings->addresses.peer, CARRIER_THE_PORT, problems);
+        for (size_t i = 0; i < described->link_count; i++) {
+            const datagram_link_settings *link = described->links[i].settings;
+            check_mac_address(link->peer, i, problems);
+        }
+    }
+}
+
+static void resource(const port *described, char *text, size_t capacity) {
+    if (eap_is_raw(described)) {
+        ethernet_resource(((const eap_port_settings *)described->settings)->interface, text,
+                          capacity);
+    } else {
+        datagram_resource(described, text, capacity);
+    }
+}
+
 static void check(const port *described, const ss_problem_sink *problems) {
-    datagram_check(described, problems);
+    check_addresses(described, problems);
     check_unique_ids(described, true, problems);
     check_unique_ids(described, false, problems);
 }
 
 static const char *mirror(const port *described, const port_link *link, void *far_port_settings,
                           void *far_link_settings) {
+    if (eap_is_raw(described)) {
+        return ethernet_mirror(described, link, far_port_settings, far_link_settings);
+    }
     const eap_port_settings *near_port = described->settings;
     const eap_link_settings *near_link = link->settings;
     eap_port_settings *far_port = far_port_settings;
@@ -92,7 +145,8 @@ static const char *mirror(const port *described, const port_link *link, void *fa
 const carrier eap_carrier = {
     .name = "eap",
     .label = "EtherCAT Automation Protocol",
-    .help = "EAP process data on UDP, many PDUs a datagram. Wireshark reads its telegrams; it has "
+    .help = "EAP process data on UDP or raw Ethernet, many PDUs a datagram. Wireshark reads its "
+            "telegrams; it has "
             "not met an EAP device.",
     .medium = SS_MEDIUM_PROCESS_IMAGE,
     .max_frame_octets = EAP_MAX_VARIABLE_OCTETS,
@@ -103,7 +157,7 @@ const carrier eap_carrier = {
     .port_state_size = sizeof(eap_port_state),
     .link_state_size = sizeof(eap_link_state),
     .check = check,
-    .resource = datagram_resource,
+    .resource = resource,
     .mirror = mirror,
     .bind = eap_bind,
     .open = eap_open,

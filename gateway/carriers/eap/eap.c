@@ -16,9 +16,14 @@ typedef struct {
     uint32_t link;
 } subscription;
 
+typedef union {
+    socket_address udp;
+    ethernet_address raw;
+} peer_address;
+
 typedef struct {
     subscription *subscriptions; /* Sorted by ID. */
-    socket_address *peers;       /* By link. */
+    peer_address *peers;         /* By link. */
     worklist changed;
     uint8_t publisher[EAP_PUBLISHER_OCTETS];
 } eap_tables;
@@ -30,8 +35,7 @@ static int compare_ids(const void *first, const void *second) {
 /* By habit an AMS NetID is the IPv4 address followed by 1.1. */
 static void choose_publisher(const eap_port_settings *settings, uint8_t *publisher) {
     socket_address own;
-    address_parse(settings->addresses.listen, &own);
-    if (own.any.sa_family == AF_INET) {
+    if (address_parse(settings->addresses.listen, &own) == NULL && own.any.sa_family == AF_INET) {
         ss_copy(publisher, &own.v4.sin_addr, sizeof own.v4.sin_addr);
     }
     publisher[EAP_PUBLISHER_OCTETS - 2] = 1;
@@ -39,11 +43,34 @@ static void choose_publisher(const eap_port_settings *settings, uint8_t *publish
     ss_copy(publisher, settings->publisher, settings->publisher_size);
 }
 
+static peer_address peer_of(const port *described, const port_link *link) {
+    if (!eap_is_raw(described)) {
+        return (peer_address){.udp = datagram_peer(described, link)};
+    }
+    const datagram_port_settings *shared = described->settings;
+    const datagram_link_settings *own = link->settings;
+    peer_address peer = {.raw = ethernet_broadcast};
+    ethernet_parse_address(own->peer[0] != '\0' ? own->peer : shared->peer, &peer.raw);
+    return peer;
+}
+
+static bool same_peer(const port *self, const peer_address *first, const peer_address *second) {
+    return eap_is_raw(self) ? ss_equal(&first->raw, &second->raw, sizeof first->raw)
+                            : address_compare(&first->udp, &second->udp) == 0;
+}
+
+/* Anyone may publish to a group. */
+static bool may_publish(const port *self, const peer_address *sender, const peer_address *peer) {
+    return eap_is_raw(self)
+               ? (peer->raw.octets[0] & ETHERNET_GROUP) || same_peer(self, sender, peer)
+               : address_same_host(&sender->udp, &peer->udp);
+}
+
 void *eap_bind(const port *described, arena *memory) {
     uint32_t count = (uint32_t)described->link_count;
     eap_tables *tables = arena_alloc(memory, 1, sizeof *tables);
     subscription *subscriptions = arena_alloc(memory, count, sizeof *subscriptions);
-    socket_address *peers = arena_alloc(memory, count, sizeof *peers);
+    peer_address *peers = arena_alloc(memory, count, sizeof *peers);
     if (tables == NULL || subscriptions == NULL || peers == NULL ||
         !worklist_init(&tables->changed, count, memory)) {
         return NULL;
@@ -51,7 +78,7 @@ void *eap_bind(const port *described, arena *memory) {
     for (uint32_t i = 0; i < count; i++) {
         const eap_link_settings *link = described->links[i].settings;
         subscriptions[i] = (subscription){link->receive_id, i};
-        peers[i] = datagram_peer(described, &described->links[i]);
+        peers[i] = peer_of(described, &described->links[i]);
     }
     qsort(subscriptions, count, sizeof *subscriptions, compare_ids);
     tables->subscriptions = subscriptions;
@@ -63,21 +90,28 @@ void *eap_bind(const port *described, arena *memory) {
 void eap_open(port *self, uint64_t now_us) {
     eap_port_state *state = self->state;
     state->next_cycle_us = now_us;
-    datagram_open(&state->socket, self);
+    if (eap_is_raw(self)) {
+        ethernet_open(&state->raw_socket, self,
+                      ((const eap_port_settings *)self->settings)->interface, false);
+    } else {
+        datagram_open(&state->socket, self);
+    }
 }
 
 void eap_close(port *self) {
     datagram_close(&((eap_port_state *)self->state)->socket, self);
+    ethernet_close(&((eap_port_state *)self->state)->raw_socket, self);
     for (size_t i = 0; i < self->link_count; i++) {
         ((eap_link_state *)self->links[i].state)->size = 0;
     }
 }
 
-static void take_variable(port *self, const eap_variable *variable, const datagram *received) {
+static void take_variable(port *self, const eap_variable *variable, const peer_address *sender,
+                          uint64_t received_us) {
     const eap_tables *tables = port_tables(self);
     const subscription *found = bsearch(&(subscription){.id = variable->id}, tables->subscriptions,
                                         self->link_count, sizeof *found, compare_ids);
-    if (found == NULL || !address_same_host(received->sender, &tables->peers[found->link]) ||
+    if (found == NULL || !may_publish(self, sender, &tables->peers[found->link]) ||
         variable->size > SS_MAX_FRAME_OCTETS) {
         return;
     }
@@ -86,7 +120,7 @@ static void take_variable(port *self, const eap_variable *variable, const datagr
     uint32_t version = ((const eap_link_settings *)link->settings)->version;
     if (variable->version == version) {
         port_deliver(self, link, &(ss_frame){.octets = variable->octets, .size = variable->size},
-                     received->received_us);
+                     received_us);
     } else if (!state->version_reported) {
         state->version_reported = true;
         port_report(self, link,
@@ -95,13 +129,28 @@ static void take_variable(port *self, const eap_variable *variable, const datagr
     }
 }
 
-static void take_telegram(port *self, const datagram *received) {
+static void take_telegram(port *self, const uint8_t *octets, size_t size,
+                          const peer_address *sender, uint64_t received_us) {
     eap_reader reader;
     eap_variable variable;
-    if (eap_reader_begin(&reader, received->octets, received->size)) {
+    if (eap_reader_begin(&reader, octets, size)) {
         while (eap_reader_next(&reader, &variable)) {
-            take_variable(self, &variable, received);
+            take_variable(self, &variable, sender, received_us);
         }
+    }
+}
+
+static void take_datagram(port *self, const datagram *received) {
+    take_telegram(self, received->octets, received->size, &(peer_address){.udp = *received->sender},
+                  received->received_us);
+}
+
+static void take_frame(port *self, ethernet_frame *received) {
+    const ethernet_address *own = &((const eap_port_state *)self->state)->raw_socket.own;
+    if ((received->destination.octets[0] & ETHERNET_GROUP) ||
+        ss_equal(&received->destination, own, sizeof *own)) {
+        take_telegram(self, received->payload, received->size,
+                      &(peer_address){.raw = received->source}, received->received_us);
     }
 }
 
@@ -109,7 +158,12 @@ void eap_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
     (void)watch;
     (void)events;
     (void)now_us;
-    datagram_read(&((eap_port_state *)self->state)->socket, self, take_telegram);
+    eap_port_state *state = self->state;
+    if (eap_is_raw(self)) {
+        ethernet_read(&state->raw_socket, self, take_frame);
+    } else {
+        datagram_read(&state->socket, self, take_datagram);
+    }
 }
 
 bool eap_send(port *self, port_link *link, const ss_frame *frames, size_t count, uint64_t now_us) {
@@ -128,11 +182,15 @@ bool eap_send(port *self, port_link *link, const ss_frame *frames, size_t count,
 }
 
 /* Sends what the writer holds, if anything, and begins the next telegram. */
-static void publish(port *self, eap_writer *writer, const socket_address *peer, uint64_t now_us) {
+static void publish(port *self, eap_writer *writer, const peer_address *peer, uint64_t now_us) {
     eap_port_state *state = self->state;
-    if (peer != NULL && writer->variable_count > 0) {
-        /* A telegram that is dropped is made good by the next cycle. */
-        datagram_send(&state->socket, self, peer, writer->octets, writer->size, now_us);
+    bool is_due = peer != NULL && writer->variable_count > 0;
+    /* A telegram that is dropped is made good by the next cycle. */
+    if (is_due && eap_is_raw(self)) {
+        ethernet_send(&state->raw_socket, self, &peer->raw, &state->raw_socket.own, writer->octets,
+                      writer->size);
+    } else if (is_due) {
+        datagram_send(&state->socket, self, &peer->udp, writer->octets, writer->size, now_us);
     }
     eap_writer_begin(writer, ((const eap_tables *)port_tables(self))->publisher,
                      state->cycle_index);
@@ -140,7 +198,7 @@ static void publish(port *self, eap_writer *writer, const socket_address *peer, 
 
 static void publish_changed(port *self, uint64_t now_us) {
     eap_tables *tables = port_tables(self);
-    const socket_address *peer = NULL;
+    const peer_address *peer = NULL;
     eap_writer writer;
     ((eap_port_state *)self->state)->cycle_index++;
     for (uint32_t index; worklist_take(&tables->changed, &index);) {
@@ -148,8 +206,8 @@ static void publish_changed(port *self, uint64_t now_us) {
         const eap_link_state *state = self->links[index].state;
         eap_variable variable = {(uint16_t)settings->send_id, (uint16_t)settings->version,
                                  state->octets, state->size};
-        bool same_peer = peer != NULL && address_compare(peer, &tables->peers[index]) == 0;
-        if (state->size > 0 && !(same_peer && eap_writer_add(&writer, &variable))) {
+        bool joins = peer != NULL && same_peer(self, peer, &tables->peers[index]);
+        if (state->size > 0 && !(joins && eap_writer_add(&writer, &variable))) {
             publish(self, &writer, peer, now_us);
             peer = &tables->peers[index];
             eap_writer_add(&writer, &variable);
