@@ -8,6 +8,9 @@
 #define SS_SRDO_FIRST_COB_ID 0x101U
 #define SS_SRDO_LAST_COB_ID 0x180U
 #define SS_SRDO_MAX_PER_BUS 64U
+/* The channel of an empty frame that never was on the bus. With it a carrier that does NMT says
+ * that the SRDO's node has left Operational, which is a fault of a running connection (8.2.2). */
+#define SS_SRDO_NOT_OPERATIONAL 0x20000000U
 
 enum {
     SS_SRDO_CONSUMER,
@@ -32,6 +35,9 @@ typedef struct {
     uint32_t consumer_sct_ms; /* 0 if not given. */
     uint32_t hold_ms;         /* 0 if not given. */
 } ss_srdo_settings;
+
+/* The SCT of a producer's far consumer: as configured, or else as assumed. */
+uint32_t ss_srdo_consumer_sct_ms(const ss_srdo_settings *settings);
 
 extern const ss_protocol ss_canopen_safety_protocol;
 

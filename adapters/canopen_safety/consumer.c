@@ -111,6 +111,15 @@ static void receive_remote(consumer *self, uint32_t identifier) {
     }
 }
 
+/* The node's first frame after its next start may again be the second half of a pair. */
+static void leave_operational(consumer *self) {
+    self->has_plain = false;
+    self->heard = false;
+    if (self->phase == SS_SRDO_OPERATIONAL) {
+        fail(self, SS_SRDO_CAUSE_NMT, 0, 0);
+    }
+}
+
 static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     consumer *self = endpoint;
     const ss_srdo_settings *settings = &self->settings;
@@ -118,6 +127,10 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
         return;
     }
     supervise(self, now_us);
+    if (frame->channel == SS_SRDO_NOT_OPERATIONAL) {
+        leave_operational(self);
+        return;
+    }
     if (frame->channel == SS_SRDO_GFC_ID && frame->size == 0 && settings->obey_gfc) {
         self->has_plain = false; /* A pair that began before the GFC must not undo it. */
         fail(self, SS_SRDO_CAUSE_GFC, 0, 0);

@@ -89,6 +89,9 @@ const ss_cause ss_srdo_causes[SS_SRDO_CAUSE_COUNT] = {
                                "no SRDO could be sent for {0} ms, the consumer's SCT",
                                "Check the port, the cable and the bit rate, and that another node "
                                "is there to acknowledge frames."},
+    [SS_SRDO_CAUSE_NMT] = {"nmt", SS_EVENT_FAULT, "the SRDO's node is no longer Operational",
+                           "The port's event before this one says whether the node has rebooted, "
+                           "was lost or was stopped; if there is none, its SRDOs were changed."},
 };
 
 static const char *const phases[SS_SRDO_PHASE_COUNT] = {
@@ -124,6 +127,9 @@ static void mirror(const ss_settings *common, ss_settings *peer_common) {
 }
 
 static const char *frame_name(const ss_srdo_settings *settings, const ss_frame *frame) {
+    if (frame->channel == SS_SRDO_NOT_OPERATIONAL) {
+        return "none: the node left Operational";
+    }
     if ((frame->channel & SS_CAN_REMOTE) != 0) {
         return "remote request";
     }

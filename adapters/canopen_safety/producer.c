@@ -46,21 +46,28 @@ static uint64_t hold_us(const producer *self) {
     return ss_ms_to_us(settings->hold_ms > silence_ms ? settings->hold_ms : silence_ms);
 }
 
+static void fail(producer *self, ss_srdo_cause cause, uint32_t value) {
+    self->phase = SS_SRDO_SAFE;
+    ss_report(&self->host, &ss_srdo_causes[cause], value, 0);
+    self->host.deliver(self->host.context, SS_INPUT_FAULT, NULL);
+}
+
 static void supervise(void *endpoint, uint64_t now_us) {
     producer *self = endpoint;
     ss_carry_timer_supervise(&self->carry, &self->host, hold_us(self), now_us);
     uint32_t sct_ms = ss_srdo_consumer_sct_ms(&self->settings);
     if (self->phase == SS_SRDO_OPERATIONAL && self->refused &&
         now_us >= self->sent_us + ss_ms_to_us(sct_ms)) {
-        self->phase = SS_SRDO_SAFE;
-        ss_report(&self->host, &ss_srdo_causes[SS_SRDO_CAUSE_BLOCKED], sct_ms, 0);
-        self->host.deliver(self->host.context, SS_INPUT_FAULT, NULL);
+        fail(self, SS_SRDO_CAUSE_BLOCKED, sct_ms);
     }
 }
 
 static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
-    (void)frame;
-    supervise(endpoint, now_us);
+    producer *self = endpoint;
+    supervise(self, now_us);
+    if (frame->channel == SS_SRDO_NOT_OPERATIONAL && self->phase == SS_SRDO_OPERATIONAL) {
+        fail(self, SS_SRDO_CAUSE_NMT, 0);
+    }
 }
 
 static void enter(producer *self, ss_srdo_phase phase) {

@@ -13,6 +13,7 @@ typedef enum {
     SS_SRDO_CAUSE_GFC,
     SS_SRDO_CAUSE_RTR,
     SS_SRDO_CAUSE_BLOCKED,
+    SS_SRDO_CAUSE_NMT,
     SS_SRDO_CAUSE_COUNT,
 } ss_srdo_cause;
 
@@ -31,9 +32,6 @@ extern const ss_endpoint_operations ss_srdo_producer_operations;
 static inline const ss_srdo_settings *ss_srdo_settings_of(const ss_settings *settings) {
     return (const ss_srdo_settings *)settings;
 }
-
-/* The SCT of a producer's far consumer: as configured, or else as assumed. */
-uint32_t ss_srdo_consumer_sct_ms(const ss_srdo_settings *settings);
 
 /* Tries once: the GFC only speeds up what the SRDO does anyway (6.3.1). */
 static inline void ss_srdo_send_gfc(const ss_host *host) {

@@ -1,7 +1,5 @@
 #include "gateway/canopen/settings.h"
 
-#include <string.h>
-
 #define FIELD(owner, field) .name = #field, .offset = offsetof(owner, field)
 
 enum {
@@ -96,26 +94,4 @@ uint32_t canopen_mapped_octets(const uint32_t *mapping, size_t count) {
         bits += (uint8_t)mapping[i];
     }
     return (bits + 7) / 8;
-}
-
-const char *canopen_mirror(const port *described, const port_link *link,
-                           canopen_port_settings *far_port, canopen_link_settings *far_link) {
-    const canopen_port_settings *settings = canopen_port_of(described);
-    if (settings->node_count > 0) {
-        return "the devices under `nodes` have their vendors' object dictionaries, which cannot be "
-               "simulated; remove `nodes` and each `link` to simulate the SRDOs alone";
-    }
-    *far_port = (canopen_port_settings){0};
-    if (settings->node_id != 0) {
-        far_port->node_count = 1;
-        ss_parameters_reset(&canopen_node_parameters, 0, &far_port->nodes[0]);
-        far_port->nodes[0].node_id = settings->node_id;
-        memcpy(far_port->nodes[0].identity, settings->identity, sizeof settings->identity);
-        far_link->node_id = settings->node_id;
-        far_link->srdo = canopen_link_of(link)->srdo;
-        if (link->connection->role == SS_SRDO_PRODUCER) {
-            far_link->device_refresh_ms = canopen_srdo_of(link)->refresh_ms;
-        }
-    }
-    return NULL;
 }

@@ -7,6 +7,7 @@
 
 #include "gateway/link/records.h"
 
+#include <stdalign.h>
 #include <sys/types.h>
 
 enum {
@@ -23,6 +24,7 @@ typedef enum {
     LINK_ACKNOWLEDGE, /* `number` names, each terminated. */
     LINK_CONFIRM,     /* Events up to `number`. */
     LINK_READY,
+    LINK_SCAN, /* `subject` is a port_scan_request; the port's name, terminated. */
 
     LINK_ACTIVATED,    /* A terminated error, or nothing. */
     LINK_ACKNOWLEDGED, /* An acknowledgement. */
@@ -33,6 +35,7 @@ typedef enum {
     /* For connection `subject` and root `number`: the run's ID, then recorded_frame and its kept
      * octets in turn. */
     LINK_RECORDING,
+    LINK_SCANNED, /* Port `subject` or SS_NONE; `number` is 1 if it is up. Findings, or nothing. */
 } link_message_type;
 
 typedef struct {
@@ -43,8 +46,11 @@ typedef struct {
 
 typedef struct {
     link_head head;
-    uint8_t payload[LINK_PAYLOAD_OCTETS];
+    alignas(max_align_t) uint8_t payload[LINK_PAYLOAD_OCTETS];
 } link_message;
+
+_Static_assert(offsetof(link_message, payload) == sizeof(link_head), "a packet fills it as it is");
+_Static_assert((size_t)PORT_SCAN_OCTETS <= LINK_PAYLOAD_OCTETS, "a scan's findings fit");
 
 /* Each has an item for every element of the plan that it is about. */
 typedef enum {

@@ -23,6 +23,7 @@ typedef struct request {
     void (*activated)(void *context, const char *error);
     void (*reported)(void *context, const plan *compiled, const status_snapshot *snapshot);
     void (*acknowledged)(void *context, const acknowledgement *result);
+    void (*scanned)(void *context, const scan_report *report);
     void *context;
     size_t payload_size;
     char payload[];
@@ -59,6 +60,8 @@ static void fail_requests(struct request_queue *requests) {
             failed->activated(failed->context, "the safety process has ended");
         } else if (failed->reported != NULL) {
             failed->reported(failed->context, NULL, NULL);
+        } else if (failed->scanned != NULL) {
+            failed->scanned(failed->context, NULL);
         } else {
             failed->acknowledged(failed->context, NULL);
         }
@@ -116,6 +119,13 @@ static void answer(safety_client *client, size_t payload_size) {
         status_snapshot snapshot = link_mirror_status(&client->mirror, payload);
         const plan *compiled = client->mirror.compiled;
         asked->reported(asked->context, compiled, compiled != NULL ? &snapshot : NULL);
+    } else if (asked->scanned != NULL) {
+        const link_head *head = &client->message.head;
+        scan_report report = {NULL, head->number != 0, payload, payload_size};
+        if (head->subject != SS_NONE) {
+            report.carried_by = client->mirror.compiled->ports[head->subject].carrier;
+        }
+        asked->scanned(asked->context, &report);
     } else {
         asked->acknowledged(asked->context, payload);
     }
@@ -290,6 +300,18 @@ bool safety_client_acknowledge(safety_client *client, const char *const *names, 
     }
     made->head.number = name_count;
     made->acknowledged = done;
+    return submit(client, made);
+}
+
+bool safety_client_scan(safety_client *client, const char *port_name, port_scan_request wanted,
+                        void (*done)(void *context, const scan_report *report), void *context) {
+    request *made = new_request(client, LINK_SCAN, strlen(port_name) + 1, context);
+    if (made == NULL) {
+        return false;
+    }
+    memcpy(made->payload, port_name, made->payload_size);
+    made->head.subject = wanted;
+    made->scanned = done;
     return submit(client, made);
 }
 

@@ -72,6 +72,17 @@ bool safety_client_acknowledge(safety_client *client, const char *const *names, 
                                void (*done)(void *context, const acknowledgement *result),
                                void *context);
 
+typedef struct {
+    const carrier *carried_by; /* NULL if the plan that runs has no such port. */
+    bool up;
+    const void *findings;
+    size_t size; /* 0 until the scan has ended. */
+} scan_report;
+
+/* Passes the request to the port's carrier.scan. `report` is NULL if the link has closed. */
+bool safety_client_scan(safety_client *client, const char *port_name, port_scan_request wanted,
+                        void (*done)(void *context, const scan_report *report), void *context);
+
 /* Events up to this sequence number are stored. */
 void safety_client_confirm_events(safety_client *client, uint32_t sequence);
 

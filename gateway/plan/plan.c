@@ -19,6 +19,15 @@ void plan_free(plan *compiled) {
     }
 }
 
+uint32_t plan_find_port(const plan *compiled, const char *name) {
+    for (uint32_t i = 0; i < compiled->port_count; i++) {
+        if (strcmp(compiled->ports[i].name, name) == 0) {
+            return i;
+        }
+    }
+    return SS_NONE;
+}
+
 uint32_t plan_find_connection(const plan *compiled, const char *name) {
     for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
         if (strcmp(compiled->connections[i].name, name) == 0) {

@@ -56,6 +56,7 @@ plan *plan_new(void);
 void plan_free(plan *compiled);
 
 /* SS_NONE if there is none. These search linearly. */
+uint32_t plan_find_port(const plan *compiled, const char *name);
 uint32_t plan_find_connection(const plan *compiled, const char *name);
 uint32_t plan_find_group(const plan *compiled, const char *name);
 uint32_t plan_find_node(const plan *compiled, ss_node_kind kind, const char *name);

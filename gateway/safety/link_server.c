@@ -87,6 +87,14 @@ static void acknowledge(link_server *self, size_t payload_size) {
     }
 }
 
+static void take_scan_request(link_server *self, size_t payload_size) {
+    const char *name = (const char *)self->message.payload;
+    bool usable = self->has_plan && memchr(name, '\0', payload_size) != NULL &&
+                  self->message.head.subject <= PORT_SCAN_FETCH;
+    self->scanned_port = usable ? plan_find_port(self->served->compiled, name) : SS_NONE;
+    self->scan_request = (port_scan_request)self->message.head.subject;
+}
+
 static void owe_answer(link_server *self, link_message_type type) {
     self->owes_answer = true;
     self->answer_type = type;
@@ -116,6 +124,9 @@ static void take_request(link_server *self) {
     } else if (head->type == LINK_ACKNOWLEDGE) {
         acknowledge(self, payload_size);
         owe_answer(self, LINK_ACKNOWLEDGED);
+    } else if (head->type == LINK_SCAN) {
+        take_scan_request(self, payload_size);
+        owe_answer(self, LINK_SCANNED);
     } else if (head->type == LINK_CONFIRM) {
         event_queue_confirm(&self->served->events, (uint32_t)head->number);
     } else if (head->type == LINK_READY) {
@@ -199,7 +210,23 @@ static send_outcome send_latches(link_server *self) {
     return outcome;
 }
 
+static send_outcome send_findings(link_server *self) {
+    runtime *running = self->served->running;
+    link_head head = {LINK_SCANNED, self->scanned_port, 0};
+    size_t size = 0;
+    if (self->scanned_port != SS_NONE) {
+        head.number = runtime_port_status(running, self->scanned_port).up;
+        size = runtime_scan(running, self->scanned_port, self->scan_request, self->message.payload);
+    }
+    send_outcome outcome = send_message(self, head, self->message.payload, size);
+    self->owes_answer = outcome != SENT;
+    return outcome;
+}
+
 static send_outcome send_answer(link_server *self) {
+    if (self->answer_type == LINK_SCANNED) {
+        return send_findings(self);
+    }
     if (self->status.active && self->status.table <= self->status.last_table) {
         return send_table_part(self, &self->status);
     }

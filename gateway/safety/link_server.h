@@ -29,6 +29,8 @@ typedef struct {
     link_message_type answer_type;
     const char *activation_error;
     acknowledgement acknowledged;
+    uint32_t scanned_port;
+    port_scan_request scan_request;
     link_message message;
 } link_server;
 

@@ -1,5 +1,7 @@
 #include "gateway/carriers/can/listeners.h"
 
+#include "gateway/canopen/gate.h"
+
 ss_channels can_link_channels(const port_link *link) {
     ss_channels channels = {0};
     link->protocol->channels(link->connection, &channels);
@@ -32,6 +34,8 @@ void can_listeners_deliver(const can_listeners *listeners, port *owner, const ca
     const can_listener *listener = listeners->first[message->channel & SS_CAN_IDENTIFIER_MASK];
     for (; listener != NULL; listener = listener->next) {
         frame.link = listener->link->link_index;
-        port_deliver(owner, listener->link, &frame, received_us);
+        if (canopen_gate_is_open(listener->link)) {
+            port_deliver(owner, listener->link, &frame, received_us);
+        }
     }
 }

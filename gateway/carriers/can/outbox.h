@@ -1,5 +1,5 @@
 /* Where frames wait for the bus. Each link has room for one batch, which a newer one replaces and a
- * change of its output withdraws, so the wait makes no value old. A link's state is a can_batch. */
+ * change of its output withdraws, so the wait makes no value old. */
 #ifndef GATEWAY_CARRIERS_CAN_OUTBOX_H
 #define GATEWAY_CARRIERS_CAN_OUTBOX_H
 
@@ -21,6 +21,13 @@ typedef struct {
     bool in_line;
     uint64_t in_line_us;
 } can_batch;
+
+/* The state of a link on a CAN port. */
+typedef struct {
+    can_batch batch;
+    bool adopted; /* These two are for gateway/canopen/gate.h. */
+    bool open;
+} can_link_state;
 
 /* False, with nothing kept, if the frames are no batch of classic data frames. */
 bool can_outbox_keep(port_link *link, const ss_frame *frames, size_t count, uint64_t now_us);

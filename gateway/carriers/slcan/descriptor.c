@@ -24,7 +24,7 @@ static const ss_parameter parameters[] = {
     CANOPEN_PORT_PARAMETERS,
 };
 
-const ss_cause slcan_causes[SLCAN_CAUSE_COUNT] = {
+const ss_cause slcan_causes[SLCAN_CAUSE_COUNT + CANOPEN_CAUSE_COUNT] = {
     [SLCAN_CAUSE_MALFORMED] = {"slcan-malformed", SS_EVENT_WARNING,
                                "the adapter sent a malformed frame, which was dropped",
                                "Check the baud rate, and that no other program reads the device."},
@@ -32,6 +32,7 @@ const ss_cause slcan_causes[SLCAN_CAUSE_COUNT] = {
                              "the adapter refused a frame; its channel is opened again",
                              "Check the bit rate and the cable, and that another node is there to "
                              "acknowledge frames."},
+    CANOPEN_CAUSES(SLCAN_CAUSE_COUNT),
 };
 
 static void check(const port *described, const ss_problem_sink *problems) {
@@ -90,9 +91,9 @@ const carrier slcan_carrier = {
     .port_parameters = {parameters, SS_COUNT(parameters), sizeof(slcan_settings)},
     .link_parameters = CANOPEN_LINK_PARAMETERS,
     .causes = slcan_causes,
-    .cause_count = SLCAN_CAUSE_COUNT,
+    .cause_count = SS_COUNT(slcan_causes),
     .port_state_size = sizeof(slcan_session),
-    .link_state_size = sizeof(can_batch),
+    .link_state_size = sizeof(can_link_state),
     .check = check,
     .resource = resource,
     .delay_us = delay_us,
@@ -104,4 +105,5 @@ const carrier slcan_carrier = {
     .send = slcan_send,
     .service = slcan_service,
     .withdraw = can_outbox_withdraw,
+    .scan = slcan_scan,
 };

@@ -56,7 +56,8 @@ void slcan_close(port *self) {
     slcan_session *session = self->state;
     stream_close(&session->line, self);
     can_outbox_clear(self);
-    *session = (slcan_session){0};
+    canopen_gate_reset(self);
+    memset(session, 0, sizeof *session);
 }
 
 static void warn_once(port *self, unsigned cause) {
@@ -73,6 +74,7 @@ static void take_octet(port *self, uint8_t octet, uint64_t received_us) {
     slcan_item item = slcan_read(&session->reader, octet, &message);
     if (item == SLCAN_FRAME) {
         can_listeners_deliver(port_tables(self), self, &message, received_us);
+        canopen_receive(&session->canopen, self, &message, received_us);
     } else if (item == SLCAN_MALFORMED) {
         warn_once(self, SLCAN_CAUSE_MALFORMED);
     } else if (item == SLCAN_REFUSAL && !session->set_up_due &&
@@ -108,7 +110,7 @@ void slcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
 bool slcan_send(port *self, port_link *link, const ss_frame *frames, size_t count,
                 uint64_t now_us) {
     (void)self;
-    return can_outbox_keep(link, frames, count, now_us);
+    return canopen_may_send(link, frames) && can_outbox_keep(link, frames, count, now_us);
 }
 
 /* Returns how many octets the kernel still holds. */
@@ -209,6 +211,9 @@ static bool flush(port *self, size_t pending_octets, uint64_t now_us) {
     bool congested = pending_octets > (serial ? 0 : TCP_MAX_PENDING_OCTETS);
     for (unsigned written = 0; session->tail_length == 0; written++) {
         can_batch *batch = can_outbox_next(self, now_us);
+        if (batch == NULL && session->canopen.outgoing.count > 0) {
+            batch = &session->canopen.outgoing;
+        }
         if (batch == NULL) {
             session->refusing = false;
             return true;
@@ -240,6 +245,14 @@ uint64_t slcan_service(port *self, uint64_t now_us) {
                   &(ss_event){.cause = &port_causes[PORT_CAUSE_BLOCKED], .values = {waited_ms}});
         return SS_NEVER;
     }
-    bool flushed = flush(self, pending_octets, now_us);
-    return ss_earlier(flushed ? SS_NEVER : now_us + POLL_US, give_up_us(self));
+    uint64_t deadline_us = canopen_service(&session->canopen, self, now_us);
+    if (!flush(self, pending_octets, now_us)) {
+        deadline_us = ss_earlier(deadline_us, now_us + POLL_US);
+    }
+    return ss_earlier(deadline_us, give_up_us(self));
+}
+
+size_t slcan_scan(port *self, port_scan_request request, void *findings, uint64_t now_us) {
+    slcan_session *session = self->state;
+    return canopen_scan(&session->canopen, self, request, findings, now_us);
 }

@@ -2,6 +2,7 @@
 #ifndef GATEWAY_CARRIERS_SLCAN_SESSION_H
 #define GATEWAY_CARRIERS_SLCAN_SESSION_H
 
+#include "gateway/canopen/layer.h"
 #include "gateway/carriers/can/outbox.h"
 #include "gateway/carriers/slcan/line.h"
 #include "gateway/carriers/slcan/slcan.h"
@@ -37,9 +38,10 @@ typedef struct {
     bool refusing; /* The kernel has taken nothing since refusing_us. */
     uint64_t refusing_us;
     uint64_t bus_free_us; /* When the bus will have carried what the adapter was given. */
+    canopen_layer canopen;
 } slcan_session;
 
-extern const ss_cause slcan_causes[SLCAN_CAUSE_COUNT];
+extern const ss_cause slcan_causes[SLCAN_CAUSE_COUNT + CANOPEN_CAUSE_COUNT];
 
 uint64_t slcan_max_queue_us(const slcan_settings *settings);
 
@@ -48,5 +50,6 @@ void slcan_close(port *self);
 void slcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_us);
 bool slcan_send(port *self, port_link *link, const ss_frame *frames, size_t count, uint64_t now_us);
 uint64_t slcan_service(port *self, uint64_t now_us);
+size_t slcan_scan(port *self, port_scan_request request, void *findings, uint64_t now_us);
 
 #endif

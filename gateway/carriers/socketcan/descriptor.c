@@ -23,7 +23,7 @@ static const ss_parameter parameters[] = {
     CANOPEN_PORT_PARAMETERS,
 };
 
-const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT] = {
+const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT + CANOPEN_CAUSE_COUNT] = {
     [SOCKETCAN_CAUSE_BUS_OFF] = {"bus-off", SS_EVENT_FAULT,
                                  "the CAN controller left the bus after too many errors (bus-off)",
                                  "Check for a short circuit, the termination at both ends, and the "
@@ -39,6 +39,7 @@ const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT] = {
                                     "the blocked interface could not be emptied, so single frames "
                                     "may leave late, though no whole pair",
                                     "Give the gateway CAP_NET_ADMIN, or turn reset_interface off."},
+    CANOPEN_CAUSES(SOCKETCAN_CAUSE_COUNT),
 };
 
 static void check(const port *described, const ss_problem_sink *problems) {
@@ -88,9 +89,9 @@ const carrier socketcan_carrier = {
     .port_parameters = {parameters, SS_COUNT(parameters), sizeof(socketcan_settings)},
     .link_parameters = CANOPEN_LINK_PARAMETERS,
     .causes = socketcan_causes,
-    .cause_count = SOCKETCAN_CAUSE_COUNT,
+    .cause_count = SS_COUNT(socketcan_causes),
     .port_state_size = sizeof(socketcan_session),
-    .link_state_size = sizeof(can_batch),
+    .link_state_size = sizeof(can_link_state),
     .check = check,
     .resource = resource,
     .delay_us = delay_us,
@@ -102,4 +103,5 @@ const carrier socketcan_carrier = {
     .send = socketcan_send,
     .service = socketcan_service,
     .withdraw = can_outbox_withdraw,
+    .scan = socketcan_scan,
 };

@@ -1,5 +1,6 @@
 #include "gateway/carriers/socketcan/session.h"
 
+#include "gateway/canopen/objects.h"
 #include "gateway/carriers/can/listeners.h"
 #include "gateway/carriers/port_causes.h"
 #include "gateway/carriers/socketcan/errand.h"
@@ -25,9 +26,23 @@ enum {
 typedef struct {
     const can_listeners *listeners;
     struct can_filter *filters;
-    size_t filter_count;
+    size_t filter_count; /* Of the links. Those of CANopen follow. */
     bool applied; /* To the socket that is open now, if the session says that it is filtered. */
 } tables;
+
+#define FOR_ANY_NODE(identifier)                                                                   \
+    { (identifier), (CAN_SFF_MASK & ~(canid_t)CANOPEN_NODE_MASK) | CAN_EFF_FLAG }
+
+/* The last two let a scan hear every SRDO. */
+static const struct can_filter canopen_filters[] = {
+    {CANOPEN_NMT_ID, CAN_SFF_MASK | CAN_EFF_FLAG},
+    FOR_ANY_NODE(CANOPEN_EMCY_ID),
+    FOR_ANY_NODE(CANOPEN_SDO_ANSWER_ID),
+    FOR_ANY_NODE(CANOPEN_SDO_REQUEST_ID),
+    FOR_ANY_NODE(CANOPEN_HEARTBEAT_ID),
+    FOR_ANY_NODE(SS_SRDO_FIRST_COB_ID),
+    {SS_SRDO_LAST_COB_ID, CAN_SFF_MASK | CAN_EFF_FLAG},
+};
 
 static void add_filters(tables *bound, const uint32_t *identifiers, uint32_t count, bool *added) {
     for (uint32_t i = 0; i < count; i++) {
@@ -45,7 +60,8 @@ void *socketcan_bind(const port *described, arena *memory) {
     tables *bound = arena_alloc(memory, 1, sizeof *bound);
     const can_listeners *listeners = can_listeners_bind(described, memory);
     struct can_filter *filters =
-        arena_alloc(memory, described->link_count * 2 * SS_MAX_CHANNELS, sizeof *filters);
+        arena_alloc(memory, described->link_count * 2 * SS_MAX_CHANNELS + SS_COUNT(canopen_filters),
+                    sizeof *filters);
     if (bound == NULL || listeners == NULL || filters == NULL) {
         return NULL;
     }
@@ -56,6 +72,7 @@ void *socketcan_bind(const port *described, arena *memory) {
         add_filters(bound, channels.receive, channels.receive_count, added);
         add_filters(bound, channels.send, channels.send_count, added); /* For their echoes. */
     }
+    memcpy(filters + bound->filter_count, canopen_filters, sizeof canopen_filters);
     return bound;
 }
 
@@ -141,7 +158,8 @@ void socketcan_close(port *self) {
         errand_close_socket(session->socket);
     }
     can_outbox_clear(self);
-    *session = (socketcan_session){0};
+    canopen_gate_reset(self);
+    memset(session, 0, sizeof *session);
 }
 
 static void begin(port *self, int can_socket) {
@@ -151,6 +169,7 @@ static void begin(port *self, int can_socket) {
     session->socket = can_socket;
     session->sender = (transmitter){.interface = &through_socket,
                                     .owner = self,
+                                    .background = &session->canopen.outgoing,
                                     .max_queue_us = ss_ms_to_us(settings->max_queue_ms)};
     receive_clock_start(&session->clock, can_socket);
     port_watch(self, SOCKET_WATCH, can_socket, PORT_READABLE);
@@ -254,8 +273,9 @@ static bool read_frame(port *self, uint64_t now_us) {
     } else if ((frame.can_id & CAN_EFF_FLAG) == 0) {
         const tables *bound = port_tables(self);
         receive_clock_update(&session->clock);
-        can_listeners_deliver(bound->listeners, self, &message,
-                              receive_clock_time_us(&session->clock, &header));
+        uint64_t received_us = receive_clock_time_us(&session->clock, &header);
+        can_listeners_deliver(bound->listeners, self, &message, received_us);
+        canopen_receive(&session->canopen, self, &message, received_us);
     }
     return true;
 }
@@ -275,22 +295,44 @@ void socketcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_u
 bool socketcan_send(port *self, port_link *link, const ss_frame *frames, size_t count,
                     uint64_t now_us) {
     socketcan_session *session = self->state;
-    return !session->has_errand && transmitter_send(&session->sender, link, frames, count, now_us);
+    return !session->has_errand && canopen_may_send(link, frames) &&
+           transmitter_send(&session->sender, link, frames, count, now_us);
+}
+
+static bool apply_filters(port *self) {
+    socketcan_session *session = self->state;
+    tables *bound = port_tables(self);
+    /* A frame of CANopen that is still on its way needs its echo. */
+    bool with_canopen = canopen_is_active(&session->canopen, self) ||
+                        session->canopen.outgoing.count > 0 ||
+                        (session->hears_canopen && session->sender.unechoed_count > 0);
+    if (session->filtered && bound->applied && with_canopen == session->hears_canopen) {
+        return true;
+    }
+    session->filtered = bound->applied = true;
+    session->hears_canopen = with_canopen;
+    size_t count = bound->filter_count + (with_canopen ? SS_COUNT(canopen_filters) : 0);
+    return setsockopt(session->socket, SOL_CAN_RAW, CAN_RAW_FILTER, bound->filters,
+                      (socklen_t)(count * sizeof *bound->filters)) == 0;
 }
 
 uint64_t socketcan_service(port *self, uint64_t now_us) {
     socketcan_session *session = self->state;
-    tables *bound = port_tables(self);
-    if (!session->has_socket || session->has_errand) {
+    if (!session->has_socket) {
         return SS_NEVER;
     }
-    if (!session->filtered || !bound->applied) {
-        session->filtered = bound->applied = true;
-        if (setsockopt(session->socket, SOL_CAN_RAW, CAN_RAW_FILTER, bound->filters,
-                       (socklen_t)(bound->filter_count * sizeof *bound->filters)) < 0) {
-            port_fail_errno(self, "set the CAN filters", errno);
-            return SS_NEVER;
-        }
+    uint64_t deadline_us = canopen_service(&session->canopen, self, now_us);
+    if (session->has_errand) {
+        return deadline_us;
     }
-    return transmitter_service(&session->sender, now_us);
+    if (!apply_filters(self)) {
+        port_fail_errno(self, "set the CAN filters", errno);
+        return SS_NEVER;
+    }
+    return ss_earlier(deadline_us, transmitter_service(&session->sender, now_us));
+}
+
+size_t socketcan_scan(port *self, port_scan_request request, void *findings, uint64_t now_us) {
+    socketcan_session *session = self->state;
+    return canopen_scan(&session->canopen, self, request, findings, now_us);
 }

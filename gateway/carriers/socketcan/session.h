@@ -2,6 +2,7 @@
 #ifndef GATEWAY_CARRIERS_SOCKETCAN_SESSION_H
 #define GATEWAY_CARRIERS_SOCKETCAN_SESSION_H
 
+#include "gateway/canopen/layer.h"
 #include "gateway/carriers/receive_clock.h"
 #include "gateway/carriers/socketcan/socketcan.h"
 #include "gateway/carriers/socketcan/transmitter.h"
@@ -24,12 +25,14 @@ typedef struct {
     receive_clock clock;
     transmitter sender;
     bool filtered;
+    bool hears_canopen;
     uint32_t overflow_count; /* The kernel's, as last reported. */
     uint64_t overflow_quiet_until_us;
     uint64_t quiet_until_us[SOCKETCAN_CAUSE_COUNT];
+    canopen_layer canopen;
 } socketcan_session;
 
-extern const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT];
+extern const ss_cause socketcan_causes[SOCKETCAN_CAUSE_COUNT + CANOPEN_CAUSE_COUNT];
 
 void *socketcan_bind(const port *described, arena *memory);
 void socketcan_open(port *self, uint64_t now_us);
@@ -38,6 +41,7 @@ void socketcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_u
 bool socketcan_send(port *self, port_link *link, const ss_frame *frames, size_t count,
                     uint64_t now_us);
 uint64_t socketcan_service(port *self, uint64_t now_us);
+size_t socketcan_scan(port *self, port_scan_request request, void *findings, uint64_t now_us);
 
 /* The part of `ready` that judges an error frame. */
 void socketcan_take_error(port *self, const struct can_frame *frame, uint64_t now_us);

@@ -30,6 +30,7 @@ static void stall(transmitter *self, uint64_t now_us) {
     bool frames_in_flight = self->in_flight;
     *self = (transmitter){.interface = self->interface,
                           .owner = self->owner,
+                          .background = self->background,
                           .max_queue_us = self->max_queue_us,
                           .resume_us = now_us + TRANSMITTER_PAUSE_US};
     can_outbox_clear(self->owner);
@@ -61,6 +62,13 @@ static bool write_frame(transmitter *self, const can_message *message) {
     return true;
 }
 
+static can_batch *next_batch(const transmitter *self, uint64_t now_us) {
+    can_batch *batch = can_outbox_next(self->owner, now_us);
+    bool is_idle = batch == NULL && !self->in_flight && now_us >= self->resume_us;
+    return is_idle && self->background != NULL && self->background->count > 0 ? self->background
+                                                                              : batch;
+}
+
 /* False if the interface refused a frame. */
 static bool write_next(transmitter *self, uint64_t now_us) {
     if (self->has_second) {
@@ -72,7 +80,7 @@ static bool write_next(transmitter *self, uint64_t now_us) {
         self->batch_written |= !too_late;
     }
     self->has_second = false;
-    can_batch *batch = can_outbox_next(self->owner, now_us);
+    can_batch *batch = next_batch(self, now_us);
     if (batch == NULL) {
         return true;
     }

@@ -24,10 +24,11 @@ typedef struct {
     void (*stalled)(port *owner, bool was_flowing, bool frames_in_flight);
 } transmitter_interface;
 
-/* Set the first three fields and leave the rest zero. */
+/* Set the first four fields and leave the rest zero. */
 typedef struct {
     const transmitter_interface *interface;
     port *owner;
+    can_batch *background; /* Sent only while nothing else waits or is in flight. Optional. */
     uint64_t max_queue_us;
 
     bool flowing; /* A whole batch has left since the start or the last stall. */

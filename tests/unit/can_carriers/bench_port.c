@@ -72,7 +72,7 @@ void bench_start(const carrier *kind, const void *settings, uint32_t role, size_
         bench.links[i] = (port_link){.protocol = &ss_canopen_safety_protocol,
                                      .connection = &bench.connections[i].common,
                                      .settings = &bench.link_settings[i],
-                                     .state = &bench.batches[i]};
+                                     .state = &bench.link_states[i]};
     }
     bench.tables = kind->bind(&bench.port, &bench.memory);
 }

@@ -18,7 +18,7 @@ typedef struct {
     port_link links[BENCH_LINKS];
     ss_srdo_settings connections[BENCH_LINKS];
     canopen_link_settings link_settings[BENCH_LINKS];
-    can_batch batches[BENCH_LINKS];
+    can_link_state link_states[BENCH_LINKS];
     arena memory;
     void *tables;
     int descriptors[PORT_MAX_WATCHES];

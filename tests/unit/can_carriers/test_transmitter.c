@@ -235,3 +235,13 @@ Test(transmitter, error_frames_warn_at_a_limited_rate_and_bus_off_fails_the_port
     socketcan_take_error(&bench.port, &frame, 1000 * MS);
     cr_assert_str_eq(bench.log, "report:error-passive report:controller-overrun fail:bus-off ");
 }
+
+Test(transmitter, a_background_frame_waits_for_every_pair) {
+    can_batch background = {.messages = {{.channel = 0x605, .size = 8}}, .count = 1};
+    sender.background = &background;
+    send_pair(0, 1);
+    send_pair(1, 1);
+    run_for(10 * MS);
+    cr_assert(model.sent == 5 && pairs_of(1) == 2 && model.wire[4].channel == 0x605);
+    cr_assert_eq(background.count, 0);
+}

@@ -137,3 +137,13 @@ Test(producer, a_stop_is_silence_after_one_gfc_if_asked_for) {
     test_host_request(&host, SS_REQUEST_RESTART);
     cr_assert(took_pair(200 * MS, OFF));
 }
+
+Test(producer, a_node_that_leaves_operational_is_a_fault_at_once_but_only_of_running_data) {
+    const test_frame notice = {.channel = SS_SRDO_NOT_OPERATIONAL};
+    test_host_receive(&host, &notice);
+    cr_assert_eq(host.event_count, 0);
+    set_output(0, ON);
+    test_host_receive(&host, &notice);
+    cr_assert(host.input_state == SS_INPUT_FAULT && host.event_count == 1);
+    cr_assert_str_eq(host.events[0].cause->name, "nmt");
+}
