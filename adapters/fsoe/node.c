@@ -195,10 +195,14 @@ ss_fsoe_error ss_fsoe_node_peer_error(const ss_fsoe_node *node) {
     return (ss_fsoe_error){cause, code, {disputed_value(node, code)}};
 }
 
-void ss_fsoe_node_accept_data(ss_fsoe_node *node, uint64_t now_us) {
+void ss_fsoe_node_pass_over_data(ss_fsoe_node *node, uint64_t now_us) {
     node->phase = SS_FSOE_PHASE_DATA;
     ss_fsoe_node_start_watchdog(node, now_us);
     ss_fsoe_node_owe(node, NULL, 0);
+}
+
+void ss_fsoe_node_accept_data(ss_fsoe_node *node, uint64_t now_us) {
+    ss_fsoe_node_pass_over_data(node, now_us);
     bool valid = node->received.command == SS_FSOE_PROCESS_DATA;
     ss_fsoe_note_data(&node->diagnosis, &node->host, valid ? node->received.data : NULL);
     /* The PDU inherited the CRC of ours, so the peer has had that. */

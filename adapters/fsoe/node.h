@@ -86,6 +86,9 @@ ss_fsoe_error ss_fsoe_node_peer_error(const ss_fsoe_node *node);
 /* Hands a data PDU that has passed all checks to the host, and owes the next. */
 void ss_fsoe_node_accept_data(ss_fsoe_node *node, uint64_t now_us);
 
+/* The same on the wire, but the host gets nothing. */
+void ss_fsoe_node_pass_over_data(ss_fsoe_node *node, uint64_t now_us);
+
 /* Ends the lamp's error pattern when it is time, and returns the earliest of `wanted_us` and the
  * node's own deadlines, but a time after now_us. */
 uint64_t ss_fsoe_node_end_turn(ss_fsoe_node *node, uint64_t wanted_us, uint64_t now_us);

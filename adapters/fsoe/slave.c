@@ -14,6 +14,7 @@ typedef struct {
     ss_fsoe_node node;
     bool repeat_asked;
     uint64_t next_repeat_us;
+    uint64_t set_up_us; /* When the last PDU of the set-up was answered. */
 } fsoe_slave;
 
 static void send_reset(ss_fsoe_node *node, uint8_t code) {
@@ -192,7 +193,8 @@ static bool check_parameters(const ss_fsoe_node *node, ss_fsoe_error *error) {
     return true;
 }
 
-static bool on_data(ss_fsoe_node *node, ss_fsoe_error *error, uint64_t now_us) {
+static bool on_data(fsoe_slave *slave, ss_fsoe_error *error, uint64_t now_us) {
+    ss_fsoe_node *node = &slave->node;
     bool is_first = node->phase != SS_FSOE_PHASE_DATA;
     if (is_first && !has_completed(node, SS_FSOE_PHASE_PARAMETER) && !is_hearing_out(node)) {
         return refuse_command(node, error);
@@ -202,12 +204,19 @@ static bool on_data(ss_fsoe_node *node, ss_fsoe_error *error, uint64_t now_us) {
         return false;
     }
     node->watchdog_ms = asked_watchdog_ms(node);
-    ss_fsoe_node_accept_data(node, now_us);
+    /* The slave's watchdog starts only with this PDU, which may therefore be of any age. The next
+     * one answers ours, and is fresh. */
+    if (is_first && now_us - slave->set_up_us >= ss_ms_to_us(node->watchdog_ms)) {
+        ss_fsoe_node_pass_over_data(node, now_us);
+    } else {
+        ss_fsoe_node_accept_data(node, now_us);
+    }
     return true;
 }
 
 /* Either leaves an answer owed or fills *error. */
-static bool on_pdu(ss_fsoe_node *node, ss_fsoe_error *error, uint64_t now_us) {
+static bool on_pdu(fsoe_slave *slave, ss_fsoe_error *error, uint64_t now_us) {
+    ss_fsoe_node *node = &slave->node;
     switch (node->received.command) {
     case SS_FSOE_RESET:
         return on_reset(node, error, now_us);
@@ -219,7 +228,7 @@ static bool on_pdu(ss_fsoe_node *node, ss_fsoe_error *error, uint64_t now_us) {
         return on_parameter(node, error);
     case SS_FSOE_PROCESS_DATA:
     case SS_FSOE_FAIL_SAFE_DATA:
-        return on_data(node, error, now_us);
+        return on_data(slave, error, now_us);
     default:
         return refuse_command(node, error);
     }
@@ -248,9 +257,10 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
         return;
     }
     ss_fsoe_error error;
-    if (!on_pdu(node, &error, now_us)) {
+    if (!on_pdu(slave, &error, now_us)) {
         reject(node, error, now_us);
     } else if (node->phase != SS_FSOE_PHASE_DATA) {
+        slave->set_up_us = now_us;
         ss_fsoe_node_send(node);
     }
 }

@@ -188,8 +188,7 @@ static void deliver(ss_fscp19_connection *connection, ss_input_state state, cons
     connection->host.deliver(connection->host.context, state, octets);
 }
 
-void ss_fscp19_take_data(ss_fscp19_connection *connection, const ss_fscp19_spdu *spdu,
-                         uint64_t now_us) {
+void ss_fscp19_count_data(ss_fscp19_connection *connection, uint64_t now_us) {
     ss_fscp19_session *session = &connection->session;
     session->expected = ss_fscp19_next(session->expected);
     session->watchdog_due_us = now_us + ss_fscp19_watchdog_us(connection);
@@ -200,6 +199,11 @@ void ss_fscp19_take_data(ss_fscp19_connection *connection, const ss_fscp19_spdu 
         connection->warned_us = now_us;
     }
     note_carried(connection, session->sent_generation);
+}
+
+void ss_fscp19_take_data(ss_fscp19_connection *connection, const ss_fscp19_spdu *spdu,
+                         uint64_t now_us) {
+    ss_fscp19_count_data(connection, now_us);
     deliver(connection, SS_INPUT_VALID, spdu->data);
 }
 

@@ -94,6 +94,9 @@ void ss_fscp19_remember(ss_fscp19_connection *connection, const ss_frame *frame)
 void ss_fscp19_take_data(ss_fscp19_connection *connection, const ss_fscp19_spdu *spdu,
                          uint64_t now_us);
 
+/* The same, but the host does not get the data. */
+void ss_fscp19_count_data(ss_fscp19_connection *connection, uint64_t now_us);
+
 void ss_fscp19_report_connected(const ss_fscp19_connection *connection);
 const ss_cause *ss_fscp19_watchdog_cause(const ss_fscp19_connection *connection);
 

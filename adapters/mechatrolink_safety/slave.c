@@ -4,9 +4,10 @@
 typedef struct {
     ss_fscp19_connection connection;
     bool stopped; /* By the host: every master is refused until the restart. */
-    /* The first answer had to wait for valid output, and the master has not shown that it came in
+    /* The first data or its answer came late, and the master has not shown that this was still in
      * time. If the connection ends now, it has failed to start, which is no fault. */
     bool answer_late;
+    uint64_t set_up_us; /* When the last SPDU of the set-up was answered. */
 } slave;
 
 static size_t slave_size(const ss_settings *settings) {
@@ -166,9 +167,15 @@ static void on_data(slave *self, const ss_fscp19_spdu *spdu, uint64_t now_us) {
     if (self->answer_late && connection->session.phase == SS_FSCP19_DATA) {
         ss_fscp19_report_connected(connection);
     }
-    self->answer_late = false;
+    /* T_Watchdog starts only with the first data, which may therefore be of any age. */
+    self->answer_late = connection->session.phase != SS_FSCP19_DATA &&
+                        now_us - self->set_up_us >= ss_fscp19_watchdog_us(connection);
     connection->session.phase = SS_FSCP19_DATA;
-    ss_fscp19_take_data(connection, spdu, now_us);
+    if (self->answer_late) {
+        ss_fscp19_count_data(connection, now_us);
+    } else {
+        ss_fscp19_take_data(connection, spdu, now_us);
+    }
 }
 
 static void on_request(slave *self, const ss_fscp19_spdu *spdu, const ss_frame *frame,
@@ -193,6 +200,7 @@ static void on_request(slave *self, const ss_fscp19_spdu *spdu, const ss_frame *
         ss_fscp19_remember(connection, frame);
         on_data(self, spdu, now_us);
     } else {
+        self->set_up_us = now_us;
         on_fragment(self, spdu, frame);
     }
 }

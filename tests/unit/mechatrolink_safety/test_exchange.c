@@ -58,6 +58,18 @@ Test(exchange, data_that_the_network_returns_to_its_sender_is_rejected) {
     cr_assert(slave.delivery_count == 0 && last_cause_is(&slave, "own-data"));
 }
 
+Test(exchange, a_slave_acts_on_the_first_data_only_if_it_follows_the_set_up_in_time) {
+    for (uint64_t late_us = WATCHDOG_US - 1; late_us <= WATCHDOG_US; late_us++) {
+        slave_after(FIRST_DATA - 1);
+        wait_us(&slave, late_us);
+        feed(&slave, from_master(FIRST_DATA));
+        cr_assert(shows(&slave, frame_of(from_slave(FIRST_DATA))));
+        cr_assert_eq(slave.input_state, late_us < WATCHDOG_US ? SS_INPUT_VALID : SS_INPUT_WAITING);
+        feed(&slave, from_master(FIRST_DATA + 1));
+        cr_assert(slave.input_state == SS_INPUT_VALID && slave.fault_count == 0);
+    }
+}
+
 Test(exchange, data_that_answers_nothing_is_rejected) {
     master_after(FIRST_DATA - 1);
     feed(&master, from_slave(10));
