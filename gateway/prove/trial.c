@@ -6,7 +6,7 @@
 enum {
     EARLY_ONE_IN = 3, /* Faults that come during the set-up. */
     SLUGGISH_ONE_IN = 4,
-    EARLY_FRAME_BITS = 7,
+    EARLY_FRAME_BITS = 6,
     SET_UP_WATCHDOGS = 20,
     RETRIES_FOR_CHANCE = 2,
 };
@@ -81,7 +81,7 @@ static bool settle(trial *self) {
 
 /* Stops after a few frames of the target, in whatever state that is. */
 static void start_partly(trial *self) {
-    uint64_t frames = below(self, UINT64_C(1) << below(self, EARLY_FRAME_BITS));
+    uint64_t frames = below(self, UINT64_C(2) << below(self, EARLY_FRAME_BITS));
     while (wire_frame_count(wire_to(self, SIDE_GATEWAY)) +
                    wire_frame_count(wire_to(self, SIDE_DEVICES)) <
                frames &&
@@ -148,6 +148,13 @@ static uint32_t excuses(const ss_analysis *analysis, wire_error error) {
     return forges ? old_data | 1U << VIOLATION_WRONG_VALUE : old_data;
 }
 
+static uint64_t longest_delay_us(trial *self, bool creeping) {
+    if (creeping) {
+        return self->watchdog_us / 2;
+    }
+    return 2 * (dice_one_in(&self->chance, 2) ? self->watchdog_us : outlasting_us(self));
+}
+
 static void inject_wire_error(trial *self) {
     side direction = draw_direction(self);
     wire *victim = wire_to(self, direction);
@@ -159,8 +166,7 @@ static void inject_wire_error(trial *self) {
                         .neighbour = neighbour != SS_NONE && !dice_one_in(&self->chance, 4)
                                          ? self->simulated->ends[direction].wires[neighbour]
                                          : wire_to(self, !direction)};
-    fault.delay_us =
-        1 + below(self, fault.creeping ? self->watchdog_us / 2 : 2 * self->watchdog_us);
+    fault.delay_us = 1 + below(self, longest_delay_us(self, fault.creeping));
     fault.spares_second_link =
         self->simulated->gateway->connections[self->target].settings->link_count > 1 &&
         dice_one_in(&self->chance, 2);
