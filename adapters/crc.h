@@ -44,4 +44,58 @@ static inline uint64_t ss_crc_lsb_first(const ss_crc *crc, uint64_t value, const
     return value;
 }
 
+#define SS_CRC_SLICE_OCTETS 8U
+
+/* For the cyclic path. With a table for each place in a slice, the look-ups of eight octets do not
+ * wait for one another. Octets are read singly, so byte order and alignment do not matter. */
+typedef struct {
+    ss_crc plain;
+    uint64_t followed[SS_CRC_SLICE_OCTETS - 1][256]; /* [k]: the octet, then k + 1 zero octets. */
+} ss_sliced_crc;
+
+static inline uint64_t ss_crc_entry_(const ss_sliced_crc *crc, size_t octets_after, uint8_t octet) {
+    return octets_after == 0 ? crc->plain.table[octet] : crc->followed[octets_after - 1][octet];
+}
+
+/* These two take at most one slice. They are fastest with a constant size. */
+static inline uint64_t ss_crc_slice_msb_first(const ss_sliced_crc *crc, uint64_t value,
+                                              const uint8_t *octets, size_t size) {
+    unsigned spare_bits = 64 - crc->plain.width_bits;
+    uint64_t rest = value << spare_bits;
+    uint64_t sum = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++, rest <<= 8) {
+        sum ^= ss_crc_entry_(crc, size - 1 - i, (uint8_t)(rest >> 56 ^ octets[i]));
+    }
+    return sum ^ rest >> spare_bits;
+}
+
+static inline uint64_t ss_crc_slice_lsb_first(const ss_sliced_crc *crc, uint64_t value,
+                                              const uint8_t *octets, size_t size) {
+    uint64_t sum = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < size; i++, value >>= 8) {
+        sum ^= ss_crc_entry_(crc, size - 1 - i, (uint8_t)(value ^ octets[i]));
+    }
+    return sum ^ value;
+}
+
+static inline uint64_t ss_sliced_crc_msb_first(const ss_sliced_crc *crc, uint64_t value,
+                                               const uint8_t *octets, size_t size) {
+    for (; size >= SS_CRC_SLICE_OCTETS;
+         size -= SS_CRC_SLICE_OCTETS, octets += SS_CRC_SLICE_OCTETS) {
+        value = ss_crc_slice_msb_first(crc, value, octets, SS_CRC_SLICE_OCTETS);
+    }
+    return ss_crc_slice_msb_first(crc, value, octets, size);
+}
+
+static inline uint64_t ss_sliced_crc_lsb_first(const ss_sliced_crc *crc, uint64_t value,
+                                               const uint8_t *octets, size_t size) {
+    for (; size >= SS_CRC_SLICE_OCTETS;
+         size -= SS_CRC_SLICE_OCTETS, octets += SS_CRC_SLICE_OCTETS) {
+        value = ss_crc_slice_lsb_first(crc, value, octets, SS_CRC_SLICE_OCTETS);
+    }
+    return ss_crc_slice_lsb_first(crc, value, octets, size);
+}
+
 #endif

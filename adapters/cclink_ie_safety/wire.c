@@ -14,8 +14,23 @@ enum {
 };
 
 /* 0x1F1922815, most significant bit first, without a final XOR. */
-static const ss_crc crc32 = {32, SS_CRC_TABLE(0xF1922815U, 0x12B6783FU, 0x256CF07EU, 0x4AD9E0FCU,
-                                              0x95B3C1F8U, 0xDAF5ABE5U, 0x44797FDFU, 0x88F2FFBEU)};
+static const ss_sliced_crc crc32 = {
+    {32, SS_CRC_TABLE(0xF1922815, 0x12B6783F, 0x256CF07E, 0x4AD9E0FC, 0x95B3C1F8, 0xDAF5ABE5,
+                      0x44797FDF, 0x88F2FFBE)},
+    {SS_CRC_TABLE(0xE077D769, 0x317D86C7, 0x62FB0D8E, 0xC5F61B1C, 0x7A7E1E2D, 0xF4FC3C5A,
+                  0x186A50A1, 0x30D4A142),
+     SS_CRC_TABLE(0x61A94284, 0xC3528508, 0x77372205, 0xEE6E440A, 0x2D4EA001, 0x5A9D4002,
+                  0xB53A8004, 0x9BE7281D),
+     SS_CRC_TABLE(0xC65C782F, 0x7D2AD84B, 0xFA55B096, 0x05394939, 0x0A729272, 0x14E524E4,
+                  0x29CA49C8, 0x53949390),
+     SS_CRC_TABLE(0xA7292720, 0xBFC06655, 0x8E12E4BF, 0xEDB7E16B, 0x2AFDEAC3, 0x55FBD586,
+                  0xABF7AB0C, 0xA67D7E0D),
+     SS_CRC_TABLE(0xBD68D40F, 0x8B43800B, 0xE7152803, 0x3FB87813, 0x7F70F026, 0xFEE1E04C,
+                  0x0C51E88D, 0x18A3D11A),
+     SS_CRC_TABLE(0x3147A234, 0x628F4468, 0xC51E88D0, 0x7BAF39B5, 0xF75E736A, 0x1F2ECEC1,
+                  0x3E5D9D82, 0x7CBB3B04),
+     SS_CRC_TABLE(0xF9767608, 0x037EC405, 0x06FD880A, 0x0DFB1014, 0x1BF62028, 0x37EC4050,
+                  0x6FD880A0, 0xDFB10140)}};
 
 static const struct {
     uint8_t first_bit;
@@ -49,7 +64,7 @@ uint32_t ss_cclink_ie_reverse_id(uint32_t connection_id) {
 }
 
 uint32_t ss_cclink_ie_crc(uint32_t carry_counter, const uint8_t *octets, size_t size) {
-    return (uint32_t)ss_crc_msb_first(&crc32, carry_counter, octets, size);
+    return (uint32_t)ss_sliced_crc_msb_first(&crc32, carry_counter, octets, size);
 }
 
 static bool is_connect_request(const ss_cclink_ie_pdu *pdu) {

@@ -8,6 +8,7 @@
  * data protection information, then the second slot's words. All integers are little-endian. */
 enum {
     SLOT_BIT_OCTETS = 4,
+    ADDRESS_OCTETS = 2,
     HEADER_OCTETS = 4,
     TRAILER_OCTETS = 8,
     PRODUCT_WORDS = 16,
@@ -26,11 +27,26 @@ enum {
 #define SAFETY_MODE (1U << 31)
 
 /* That of IEEE 802.3: reflected, starting from all ones and inverted at the end. */
-static const ss_crc crc32 = {32, SS_CRC_TABLE(0x77073096U, 0xEE0E612CU, 0x076DC419U, 0x0EDB8832U,
-                                              0x1DB71064U, 0x3B6E20C8U, 0x76DC4190U, 0xEDB88320U)};
+static const ss_sliced_crc crc32 = {
+    {32, SS_CRC_TABLE(0x77073096, 0xEE0E612C, 0x076DC419, 0x0EDB8832, 0x1DB71064, 0x3B6E20C8,
+                      0x76DC4190, 0xEDB88320)},
+    {SS_CRC_TABLE(0x191B3141, 0x32366282, 0x646CC504, 0xC8D98A08, 0x4AC21251, 0x958424A2,
+                  0xF0794F05, 0x3B83984B),
+     SS_CRC_TABLE(0x01C26A37, 0x0384D46E, 0x0709A8DC, 0x0E1351B8, 0x1C26A370, 0x384D46E0,
+                  0x709A8DC0, 0xE1351B80),
+     SS_CRC_TABLE(0xB8BC6765, 0xAA09C88B, 0x8F629757, 0xC5B428EF, 0x5019579F, 0xA032AF3E,
+                  0x9B14583D, 0xED59B63B),
+     SS_CRC_TABLE(0x3D6029B0, 0x7AC05360, 0xF580A6C0, 0x30704BC1, 0x60E09782, 0xC1C12F04,
+                  0x58F35849, 0xB1E6B092),
+     SS_CRC_TABLE(0xCB5CD3A5, 0x4DC8A10B, 0x9B914216, 0xEC53826D, 0x03D6029B, 0x07AC0536,
+                  0x0F580A6C, 0x1EB014D8),
+     SS_CRC_TABLE(0xA6770BB4, 0x979F1129, 0xF44F2413, 0x33EF4E67, 0x67DE9CCE, 0xCFBD399C,
+                  0x440B7579, 0x8816EAF2),
+     SS_CRC_TABLE(0xCCAA009E, 0x4225077D, 0x844A0EFA, 0xD3E51BB5, 0x7CBB312B, 0xF9766256,
+                  0x299DC2ED, 0x533B85DA)}};
 
 uint32_t ss_cclink_crc(const uint8_t *octets, size_t size) {
-    return ~(uint32_t)ss_crc_lsb_first(&crc32, UINT32_MAX, octets, size);
+    return ~(uint32_t)ss_sliced_crc_lsb_first(&crc32, UINT32_MAX, octets, size);
 }
 
 static size_t bit_octets(uint32_t slots) {
@@ -43,12 +59,14 @@ static size_t word_octets(uint32_t slots) {
 
 static uint32_t image_crc(const uint8_t *octets, ss_cclink_path path) {
     const uint8_t *trailer = octets + bit_octets(path.slots);
-    uint8_t addresses[2] = {0, 0}; /* A1 and A2; the master is station 0. */
-    addresses[path.from_master ? 1 : 0] = (uint8_t)path.station;
-    uint64_t crc = ss_crc_lsb_first(&crc32, UINT32_MAX, addresses, sizeof addresses);
-    crc = ss_crc_lsb_first(&crc32, crc, octets, bit_octets(path.slots));
-    crc = ss_crc_lsb_first(&crc32, crc, trailer + TRAILER_OCTETS, word_octets(path.slots));
-    return ~(uint32_t)ss_crc_lsb_first(&crc32, crc, trailer, HEADER_OCTETS);
+    uint8_t covered[ADDRESS_OCTETS + SS_CCLINK_MAX_DATA_OCTETS + HEADER_OCTETS] = {0};
+    covered[path.from_master ? 1 : 0] = (uint8_t)path.station; /* A1, A2; the master is 0. */
+    uint8_t *data = covered + ADDRESS_OCTETS;
+    size_t data_octets = ss_cclink_data_octets(path.slots);
+    ss_copy(data, octets, bit_octets(path.slots));
+    ss_copy(data + bit_octets(path.slots), trailer + TRAILER_OCTETS, word_octets(path.slots));
+    ss_copy(data + data_octets, trailer, HEADER_OCTETS);
+    return ss_cclink_crc(covered, ADDRESS_OCTETS + data_octets + HEADER_OCTETS);
 }
 
 size_t ss_cclink_encode(const ss_cclink_image *image, ss_cclink_path path,

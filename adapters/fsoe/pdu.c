@@ -4,8 +4,15 @@
 #include "adapters/octets.h"
 
 /* Polynomial 0x139B7. */
-static const ss_crc polynomial = {
-    16, SS_CRC_TABLE(0x39B7, 0x736E, 0xE6DC, 0xF40F, 0xD1A9, 0x9AE5, 0x0C7D, 0x18FA)};
+static const ss_sliced_crc polynomial = {
+    {16, SS_CRC_TABLE(0x39B7, 0x736E, 0xE6DC, 0xF40F, 0xD1A9, 0x9AE5, 0x0C7D, 0x18FA)},
+    {SS_CRC_TABLE(0x31F4, 0x63E8, 0xC7D0, 0xB617, 0x5599, 0xAB32, 0x6FD3, 0xDFA6),
+     SS_CRC_TABLE(0x86FB, 0x3441, 0x6882, 0xD104, 0x9BBF, 0x0EC9, 0x1D92, 0x3B24),
+     SS_CRC_TABLE(0x7648, 0xEC90, 0xE097, 0xF899, 0xC885, 0xA8BD, 0x68CD, 0xD19A),
+     SS_CRC_TABLE(0x9A83, 0x0CB1, 0x1962, 0x32C4, 0x6588, 0xCB10, 0xAF97, 0x6699),
+     SS_CRC_TABLE(0xCD32, 0xA3D3, 0x7E11, 0xFC22, 0xC1F3, 0xBA51, 0x4D15, 0x9A2A),
+     SS_CRC_TABLE(0x0DE3, 0x1BC6, 0x378C, 0x6F18, 0xDE30, 0x85D7, 0x3219, 0x6432),
+     SS_CRC_TABLE(0xC864, 0xA97F, 0x6B49, 0xD692, 0x9493, 0x1091, 0x2122, 0x4244)}};
 
 const char *ss_fsoe_command_name(uint8_t command) {
     switch (command) {
@@ -74,10 +81,6 @@ uint16_t ss_fsoe_frame_crc(const uint8_t *frame, size_t octets, size_t block) {
     return ss_get_le16(frame + block_offset(block) + block_data_size(octets));
 }
 
-static uint16_t crc_over(uint16_t crc, const uint8_t *octets, size_t size) {
-    return (uint16_t)ss_crc_msb_first(&polynomial, crc, octets, size);
-}
-
 /* The part that all CRCs of one PDU share (Tables 6 and 7). */
 static uint16_t header_crc(const ss_fsoe_pdu *pdu, uint16_t inherited, uint16_t sequence) {
     uint8_t header[7];
@@ -85,16 +88,21 @@ static uint16_t header_crc(const ss_fsoe_pdu *pdu, uint16_t inherited, uint16_t 
     ss_put_le16(header + 2, pdu->connection_id);
     ss_put_le16(header + 4, sequence);
     header[6] = pdu->command;
-    return crc_over(0, header, sizeof header);
+    return (uint16_t)ss_crc_slice_msb_first(&polynomial, 0, header, sizeof header);
 }
 
-static uint16_t block_crc(const ss_fsoe_pdu *pdu, uint16_t header, size_t block) {
-    static const uint8_t virtual_octets[3] = {0};
-    uint8_t index[2];
-    ss_put_le16(index, (uint16_t)block);
-    uint16_t crc = block == 0 ? header : crc_over(header, index, sizeof index);
-    crc = crc_over(crc, pdu->data + 2 * block, block_data_size(pdu->octets));
-    return crc_over(crc, virtual_octets, sizeof virtual_octets);
+/* Three virtual zero octets follow the data, and all blocks but the first begin with their index.
+ */
+static uint16_t first_block_crc(const ss_fsoe_pdu *pdu, uint16_t header) {
+    const uint8_t covered[5] = {pdu->data[0], pdu->octets == 1 ? 0 : pdu->data[1]};
+    return (uint16_t)ss_crc_slice_msb_first(&polynomial, header, covered,
+                                            block_data_size(pdu->octets) + 3);
+}
+
+static inline uint16_t later_block_crc(const ss_fsoe_pdu *pdu, uint16_t header, size_t block) {
+    _Static_assert(SS_FSOE_MAX_OCTETS / 2 <= UINT8_MAX, "the index's high octet is zero");
+    const uint8_t covered[7] = {(uint8_t)block, 0, pdu->data[2 * block], pdu->data[2 * block + 1]};
+    return (uint16_t)ss_crc_slice_msb_first(&polynomial, header, covered, sizeof covered);
 }
 
 /* Finds the PDU's sequence number and CRC_0, and returns its header CRC. */
@@ -106,7 +114,7 @@ static uint16_t follow(const ss_fsoe_pdu *pdu, const ss_fsoe_chain *own, const s
     do {
         next->sequence = next->sequence == UINT16_MAX ? 1 : (uint16_t)(next->sequence + 1);
         header = header_crc(pdu, chained ? other->crc : 0, next->sequence);
-        next->crc = block_crc(pdu, header, 0);
+        next->crc = first_block_crc(pdu, header);
     } while (chained && next->crc == own->crc);
     return header;
 }
@@ -117,10 +125,12 @@ void ss_fsoe_pack(const ss_fsoe_pdu *pdu, ss_fsoe_chain *own, const ss_fsoe_chai
     uint16_t header = follow(pdu, own, other, &next);
     size_t data_size = block_data_size(pdu->octets);
     frame[0] = pdu->command;
-    for (size_t block = 0; block < block_count(pdu->octets); block++) {
+    ss_copy(frame + block_offset(0), pdu->data, data_size);
+    ss_put_le16(frame + block_offset(0) + data_size, next.crc);
+    for (size_t block = 1, count = block_count(pdu->octets); block < count; block++) {
         uint8_t *place = frame + block_offset(block);
-        ss_copy(place, pdu->data + 2 * block, data_size);
-        ss_put_le16(place + data_size, block_crc(pdu, header, block));
+        ss_put_le16(place + 2, later_block_crc(pdu, header, block));
+        ss_copy(place, pdu->data + 2 * block, 2);
     }
     ss_put_le16(frame + ss_fsoe_frame_size(pdu->octets) - 2, pdu->connection_id);
     if (own != NULL) {
@@ -133,7 +143,7 @@ bool ss_fsoe_check_crcs(const ss_fsoe_pdu *pdu, ss_fsoe_chain *own, const ss_fso
     ss_fsoe_chain next;
     uint16_t header = follow(pdu, own, other, &next);
     for (size_t block = 0; block < block_count(pdu->octets); block++) {
-        uint16_t expected = block_crc(pdu, header, block);
+        uint16_t expected = block == 0 ? next.crc : later_block_crc(pdu, header, block);
         uint16_t received = ss_fsoe_frame_crc(frame, pdu->octets, block);
         if (received != expected) {
             *mismatch = (ss_fsoe_mismatch){expected, received};

@@ -21,11 +21,39 @@ enum {
 
 /* Decision: "from the LSB" (5.3.5) means a register that shifts right, is loaded with the seed as
  * printed, and has no final XOR. The polynomials are 0x90022004 and 0x992C1A4C. */
-static const ss_crc block_crcs[2] = {
-    {32, SS_CRC_TABLE(0x40213642U, 0x80426C84U, 0x20809901U, 0x41013202U, 0x82026404U, 0x24008801U,
-                      0x48011002U, 0x90022004U)},
-    {32, SS_CRC_TABLE(0xCE3F0DB3U, 0xAE262FFFU, 0x6E146B67U, 0xDC28D6CEU, 0x8A099905U, 0x264B0693U,
-                      0x4C960D26U, 0x992C1A4CU)},
+static const ss_sliced_crc block_crcs[2] = {
+    {{32, SS_CRC_TABLE(0x40213642, 0x80426C84, 0x20809901, 0x41013202, 0x82026404, 0x24008801,
+                       0x48011002, 0x90022004)},
+     {SS_CRC_TABLE(0xC8035DB0, 0xB002FB69, 0x4001B6DB, 0x80036DB6, 0x20029B65, 0x400536CA,
+                   0x800A6D94, 0x20109B21),
+      SS_CRC_TABLE(0x36C8CF5C, 0x6D919EB8, 0xDB233D70, 0x96423AE9, 0x0C8035DB, 0x19006BB6,
+                   0x3200D76C, 0x6401AED8),
+      SS_CRC_TABLE(0xABB417CA, 0x776C6F9D, 0xEED8DF3A, 0xFDB5FE7D, 0xDB6FBCF3, 0x96DB39EF,
+                   0x0DB233D7, 0x1B6467AE),
+      SS_CRC_TABLE(0x19EBDA97, 0x33D7B52E, 0x67AF6A5C, 0xCF5ED4B8, 0xBEB9E979, 0x5D7792FB,
+                   0xBAEF25F6, 0x55DA0BE5),
+      SS_CRC_TABLE(0xF2FA6C1D, 0xC5F09833, 0xABE5706F, 0x77CEA0D7, 0xEF9D41AE, 0xFF3EC355,
+                   0xDE79C6A3, 0x9CF7CD4F),
+      SS_CRC_TABLE(0xA3500329, 0x66A4465B, 0xCD488CB6, 0xBA955965, 0x552EF2C3, 0xAA5DE586,
+                   0x74BF8B05, 0xE97F160A),
+      SS_CRC_TABLE(0x2583DC42, 0x4B07B884, 0x960F7108, 0x0C1AA219, 0x18354432, 0x306A8864,
+                   0x60D510C8, 0xC1AA2190)}},
+    {{32, SS_CRC_TABLE(0xCE3F0DB3, 0xAE262FFF, 0x6E146B67, 0xDC28D6CE, 0x8A099905, 0x264B0693,
+                       0x4C960D26, 0x992C1A4C)},
+     {SS_CRC_TABLE(0x55B9989B, 0xAB733136, 0x64BE56F5, 0xC97CADEA, 0xA0A16F4D, 0x731AEA03,
+                   0xE635D406, 0xFE339C95),
+      SS_CRC_TABLE(0xAF41CE53, 0x6CDBA83F, 0xD9B7507E, 0x81369465, 0x30351C53, 0x606A38A6,
+                   0xC0D4714C, 0xB3F0D601),
+      SS_CRC_TABLE(0xA629F7A1, 0x7E0BDBDB, 0xFC17B7B6, 0xCA775BF5, 0xA6B68373, 0x7F35327F,
+                   0xFE6A64FE, 0xCE8CFD65),
+      SS_CRC_TABLE(0x71FE389B, 0xE3FC7136, 0xF5A0D6F5, 0xD9199973, 0x806B067F, 0x328E3867,
+                   0x651C70CE, 0xCA38E19C),
+      SS_CRC_TABLE(0xAF6589F3, 0x6C93277F, 0xD9264EFE, 0x8014A965, 0x32716653, 0x64E2CCA6,
+                   0xC9C5994C, 0xA1D30601),
+      SS_CRC_TABLE(0x194ECF39, 0x329D9E72, 0x653B3CE4, 0xCA7679C8, 0xA6B4C709, 0x7F31BA8B,
+                   0xFE637516, 0xCE9EDEB5),
+      SS_CRC_TABLE(0xBE4C0A24, 0x4EC020D1, 0x9D8041A2, 0x0958B7DD, 0x12B16FBA, 0x2562DF74,
+                   0x4AC5BEE8, 0x958B7DD0)}},
 };
 static const uint32_t block_seeds[2] = {0xFFFFFFFFU, 0xFFFFFFFEU};
 
@@ -50,17 +78,17 @@ size_t ss_fscp19_data_octets(size_t spdu_octets) {
  * 6.1.6 shows to be covered. The former are covered in place, the latter after the sequence number.
  */
 static uint32_t body_crc(size_t which, const uint8_t *body, size_t size, uint32_t extended) {
-    const ss_crc *crc = &block_crcs[which];
+    const ss_sliced_crc *crc = &block_crcs[which];
     uint8_t extended_octets[4];
     ss_put_le32(extended_octets, extended);
-    uint64_t value = ss_crc_lsb_first(crc, block_seeds[which], body, STATE_AT);
-    value = ss_crc_lsb_first(crc, value, extended_octets, sizeof extended_octets);
-    return (uint32_t)ss_crc_lsb_first(crc, value, body + STATE_AT, size - STATE_AT);
+    uint64_t value = ss_sliced_crc_lsb_first(crc, block_seeds[which], body, STATE_AT);
+    value = ss_sliced_crc_lsb_first(crc, value, extended_octets, sizeof extended_octets);
+    return (uint32_t)ss_sliced_crc_lsb_first(crc, value, body + STATE_AT, size - STATE_AT);
 }
 
 /* The work of one channel: both CRCs, from its own block alone. */
 static ss_fscp19_channel run_channel(const uint8_t *body, size_t size, uint32_t extended) {
-    return ss_fscp19_channel_result(&block_crcs[0], body_crc(0, body, size, extended),
+    return ss_fscp19_channel_result(&block_crcs[0].plain, body_crc(0, body, size, extended),
                                     body_crc(1, body, size, extended));
 }
 
@@ -84,7 +112,7 @@ bool ss_fscp19_build(const ss_fscp19_spdu *spdu, size_t data_octets, uint8_t *oc
     ss_fscp19_channel first = build_block(0, spdu, octets, body_size);
     ss_fscp19_channel second = build_block(1, spdu, second_block, body_size);
     return ss_equal(octets, second_block, body_size) &&
-           ss_fscp19_cross_check(&block_crcs[0], &first, &second);
+           ss_fscp19_cross_check(&block_crcs[0].plain, &first, &second);
 }
 
 ss_fscp19_spdu ss_fscp19_peek(const uint8_t *octets, size_t size) {
@@ -121,7 +149,7 @@ static ss_fscp19_factor check_blocks(const uint8_t *octets, size_t body_size, ui
     if (!ss_equal(octets, second_block, body_size)) {
         return SS_FSCP19_BLOCKS_DIFFER;
     }
-    bool agreed = ss_fscp19_cross_check(&block_crcs[0], &first, &second);
+    bool agreed = ss_fscp19_cross_check(&block_crcs[0].plain, &first, &second);
     return agreed ? SS_FSCP19_ACCEPTED : SS_FSCP19_CROSS_CHECK_ERROR;
 }
 
@@ -178,7 +206,7 @@ uint16_t ss_fscp19_connection_id(const ss_fscp19_setup *setup) {
 
 uint32_t ss_fscp19_parameter_crc(const ss_fscp19_setup *setup) {
     ss_fscp19_message message = ss_fscp19_compose(SS_FSCP19_PRM_SET, setup);
-    return (uint32_t)ss_crc_lsb_first(&block_crcs[0], block_seeds[0],
+    return (uint32_t)ss_crc_lsb_first(&block_crcs[0].plain, block_seeds[0],
                                       message.octets + PARAMETERS_AT, PARAMETER_OCTETS);
 }
 

@@ -11,16 +11,45 @@ enum {
 };
 
 /* 10.1.2 and 10.1.3 */
-static const ss_crc crc_sl2 = {32, SS_CRC_TABLE(0x4A503DF1, 0x94A07BE2, 0x6310CA35, 0xC621946A,
-                                                0xC6131525, 0xC67617BB, 0xC6BC1287, 0xC72818FF)};
-static const ss_crc crc_sl4 = {48, SS_CRC_TABLE(0xD28DB3FA4AAD, 0x7796D40EDFF7, 0xEF2DA81DBFEE,
-                                                0x0CD6E3C13571, 0x19ADC7826AE2, 0x335B8F04D5C4,
-                                                0x66B71E09AB88, 0xCD6E3C135710)};
+static const ss_sliced_crc crc_sl2 = {
+    {32, SS_CRC_TABLE(0x4A503DF1, 0x94A07BE2, 0x6310CA35, 0xC621946A, 0xC6131525, 0xC67617BB,
+                      0xC6BC1287, 0xC72818FF)},
+    {SS_CRC_TABLE(0xC4000C0F, 0xC25025EF, 0xCEF0762F, 0xD7B0D1AF, 0xE5319EAF, 0x803300AF,
+                  0x4A363CAF, 0x946C795E),
+     SS_CRC_TABLE(0x6288CF4D, 0xC5119E9A, 0xC07300C5, 0xCAB63C7B, 0xDF3C4507, 0xF428B7FF,
+                  0xA201520F, 0x0E5299EF),
+     SS_CRC_TABLE(0x1CA533DE, 0x394A67BC, 0x7294CF78, 0xE5299EF0, 0x80030011, 0x4A563DD3,
+                  0x94AC7BA6, 0x6308CABD),
+     SS_CRC_TABLE(0xC611957A, 0xC6731705, 0xC6B613FB, 0xC73C1A07, 0xC42809FF, 0xC2002E0F,
+                  0xCE5061EF, 0xD6F0FE2F),
+     SS_CRC_TABLE(0xE7B1C1AF, 0x8533BEAF, 0x403740AF, 0x806E815E, 0x4A8D3F4D, 0x951A7E9A,
+                  0x6064C0C5, 0xC0C9818A),
+     SS_CRC_TABLE(0xCBC33EE5, 0xDDD6403B, 0xF1FCBD87, 0xA9A946FF, 0x1902B00F, 0x3205601E,
+                  0x640AC03C, 0xC8158078),
+     SS_CRC_TABLE(0xDA7B3D01, 0xFEA647F3, 0xB71CB217, 0x246959DF, 0x48D2B3BE, 0x91A5677C,
+                  0x691AF309, 0xD235E612)}};
+static const ss_sliced_crc crc_sl4 = {
+    {48, SS_CRC_TABLE(0xD28DB3FA4AAD, 0x7796D40EDFF7, 0xEF2DA81DBFEE, 0x0CD6E3C13571,
+                      0x19ADC7826AE2, 0x335B8F04D5C4, 0x66B71E09AB88, 0xCD6E3C135710)},
+    {SS_CRC_TABLE(0x4851CBDCE48D, 0x90A397B9C91A, 0xF3CA9C89D899, 0x35188AE9FB9F, 0x6A3115D3F73E,
+                  0xD4622BA7EE7C, 0x7A49E4B59655, 0xF493C96B2CAA),
+     SS_CRC_TABLE(0x3BAA212C13F9, 0x7754425827F2, 0xEEA884B04FE4, 0x0FDCBA9AD565, 0x1FB97535AACA,
+                  0x3F72EA6B5594, 0x7EE5D4D6AB28, 0xFDCBA9AD5650),
+     SS_CRC_TABLE(0x291AE0A0E60D, 0x5235C141CC1A, 0xA46B82839834, 0x9A5AB6FD7AC5, 0xE638DE00BF27,
+                  0x1EFC0FFB34E3, 0x3DF81FF669C6, 0x7BF03FECD38C),
+     SS_CRC_TABLE(0xF7E07FD9A718, 0x3D4D4C49049D, 0x7A9A9892093A, 0xF53531241274, 0x38E7D1B26E45,
+                  0x71CFA364DC8A, 0xE39F46C9B914, 0x15B33E693885),
+     SS_CRC_TABLE(0x2B667CD2710A, 0x56CCF9A4E214, 0xAD99F349C428, 0x89BE5569C2FD, 0xC1F11929CF57,
+                  0x516F81A9D403, 0xA2DF0353A806, 0x9733B55D1AA1),
+     SS_CRC_TABLE(0xFCEAD9407FEF, 0x2B58017AB573, 0x56B002F56AE6, 0xAD6005EAD5CC, 0x884DB82FE135,
+                  0xC216C3A588C7, 0x56A034B15B23, 0xAD406962B646),
+     SS_CRC_TABLE(0x880D613F2621, 0xC297718406EF, 0x57A350F24773, 0xAF46A1E48EE6, 0x8C00F0335761,
+                  0xCA8C539CE46F, 0x479514C38273, 0x8F2A298704E6)}};
 
 static const struct {
     uint8_t command_bits;
     uint8_t authentication_step;
-    const ss_crc *crc;
+    const ss_sliced_crc *crc;
 } levels[] = {
     [SS_SLL_SL0] = {0xC0, 0, NULL},
     [SS_SLL_SL2] = {0x00, 2, &crc_sl2},
@@ -32,11 +61,13 @@ uint8_t ss_sll_command(ss_sll_level level, ss_sll_kind kind) {
 }
 
 size_t ss_sll_crc_octets(ss_sll_level level) {
-    return levels[level].crc == NULL ? 0 : levels[level].crc->width_bits / 8;
+    return levels[level].crc == NULL ? 0 : levels[level].crc->plain.width_bits / 8;
 }
 
 uint64_t ss_sll_crc(ss_sll_level level, uint64_t value, const uint8_t *octets, size_t size) {
-    return levels[level].crc == NULL ? 0 : ss_crc_msb_first(levels[level].crc, value, octets, size);
+    return levels[level].crc == NULL
+               ? 0
+               : ss_sliced_crc_msb_first(levels[level].crc, value, octets, size);
 }
 
 uint32_t ss_sll_authentication_number(ss_sll_level level, uint32_t random_number) {
