@@ -1,5 +1,6 @@
 /* The subdevice's CoE objects, and its SDO server. */
 #include "adapters/octets.h"
+#include "gateway/canopen/sdo.h"
 #include "gateway/ethercat/profile.h"
 
 #include <string.h>
@@ -8,11 +9,9 @@ enum {
     OBJECT_DEVICE_TYPE = 0x1000,
     OBJECT_NAME = 0x1008,
     OBJECT_IDENTITY = 0x1018,
-    ABORT_UNKNOWN_COMMAND = 0x05040001,
     ABORT_UNSUPPORTED_ACCESS = 0x06010000,
-    ABORT_READ_ONLY = 0x06010002,
-    ABORT_NO_OBJECT = 0x06020000,
-    ABORT_NO_SUBINDEX = 0x06090011,
+    SERVICE_INFORMATION = 8,
+    INFORMATION_ERROR = 7,
     ERROR_UNSUPPORTED_PROTOCOL = 2,
     ERROR_UNSUPPORTED_SERVICE = 4,
     ERROR_TOO_SHORT = 6,
@@ -28,7 +27,7 @@ typedef struct {
 /* Subindex 0 is the count, and `number` is what the subindex holds if it is one of the others. */
 static reading from_list(uint32_t subindex, uint32_t count, uint32_t number, uint32_t size) {
     if (subindex > count) {
-        return (reading){.abort_code = ABORT_NO_SUBINDEX};
+        return (reading){.abort_code = SDO_NO_SUBINDEX};
     }
     return subindex == 0 ? (reading){.number = count, .size = 1}
                          : (reading){.number = number, .size = size};
@@ -50,13 +49,13 @@ static reading read_process_data_object(const ecat_profile *self, uint32_t index
                 (uint32_t)field.index << 16 | (uint32_t)field.subindex << 8 | field.bits, 4);
         }
     }
-    return (reading){.abort_code = ABORT_NO_OBJECT};
+    return (reading){.abort_code = SDO_NO_OBJECT};
 }
 
 static reading read_object(const ecat_profile *self, uint32_t index, uint32_t subindex) {
     const uint32_t identity[] = {self->serial, self->vendor, self->product, self->revision};
     uint32_t slot = subindex - 1 < self->slot_count ? subindex - 1 : 0;
-    uint32_t no_variable = subindex == 0 ? 0 : ABORT_NO_SUBINDEX;
+    uint32_t no_variable = subindex == 0 ? 0 : SDO_NO_SUBINDEX;
     switch (index) {
     case OBJECT_DEVICE_TYPE:
         return (reading){no_variable, ECAT_PROFILE_NUMBER, 4, NULL};
@@ -79,6 +78,16 @@ static void answer_error(uint8_t *answer, uint16_t code) {
     ss_put_le16(answer, 4);
     ss_put_le16(answer + ECAT_MAILBOX_HEAD_OCTETS, 1);
     ss_put_le16(answer + ECAT_MAILBOX_HEAD_OCTETS + 2, code);
+}
+
+/* Tools ask for descriptions although the EEPROM offers none, and not all survive a mailbox error.
+ */
+static void refuse_information(uint8_t *answer) {
+    ss_put_le16(answer, ECAT_SDO_LENGTH);
+    answer[ECAT_MAILBOX_TYPE_AT] = ECAT_MAILBOX_COE;
+    answer[ECAT_COE_SERVICE_AT] = SERVICE_INFORMATION << 4;
+    answer[ECAT_SDO_COMMAND_AT] = INFORMATION_ERROR;
+    ss_put_le32(answer + ECAT_SDO_VALUE_AT, ABORT_UNSUPPORTED_ACCESS);
 }
 
 static void answer_sdo(const reading *read, uint8_t *answer) {
@@ -108,6 +117,10 @@ void ecat_profile_answer(const ecat_profile *self, const uint8_t *request, uint8
         answer_error(answer, ERROR_UNSUPPORTED_PROTOCOL);
         return;
     }
+    if (request[ECAT_COE_SERVICE_AT] >> 4 == SERVICE_INFORMATION) {
+        refuse_information(answer);
+        return;
+    }
     if (request[ECAT_COE_SERVICE_AT] >> 4 != ECAT_COE_REQUEST) {
         answer_error(answer, ERROR_UNSUPPORTED_SERVICE);
         return;
@@ -120,11 +133,11 @@ void ecat_profile_answer(const ecat_profile *self, const uint8_t *request, uint8
     reading read =
         read_object(self, ss_get_le16(request + ECAT_SDO_INDEX_AT), request[ECAT_SDO_SUBINDEX_AT]);
     if (command != ECAT_SDO_UPLOAD && command != ECAT_SDO_DOWNLOAD) {
-        read.abort_code = ABORT_UNKNOWN_COMMAND;
+        read.abort_code = SDO_UNKNOWN_COMMAND;
     } else if (request[ECAT_SDO_COMMAND_AT] & ECAT_SDO_COMPLETE) {
         read.abort_code = ABORT_UNSUPPORTED_ACCESS;
     } else if (command == ECAT_SDO_DOWNLOAD && read.abort_code == 0) {
-        read.abort_code = ABORT_READ_ONLY;
+        read.abort_code = SDO_READ_ONLY;
     }
     ss_copy(answer + ECAT_SDO_INDEX_AT, request + ECAT_SDO_INDEX_AT, 3);
     answer_sdo(&read, answer);

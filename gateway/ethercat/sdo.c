@@ -1,6 +1,7 @@
 #include "gateway/ethercat/sdo.h"
 
 #include "adapters/octets.h"
+#include "gateway/canopen/sdo.h"
 
 enum {
     POLL_US = 500,
@@ -117,7 +118,7 @@ static ecat_progress take_answer(ecat_channel *channel, const transfer *asked, u
         uint32_t code = ss_get_le32(mailbox + ECAT_SDO_VALUE_AT);
         return ecat_fail(channel, ECAT_CAUSE_SDO_ABORT, "%s 0x%04X:%u, code 0x%08X: %s",
                          asked->size > 0 ? "writing" : "reading", asked->index, asked->subindex,
-                         code, "see CiA 301");
+                         code, sdo_abort_text(code));
     }
     if (command != (asked->size > 0 ? ECAT_SDO_DOWNLOADED : ECAT_SDO_UPLOAD)) {
         return again(channel, asked, LOOK_FOR_ANSWER);

@@ -161,7 +161,7 @@ def test_the_esi_file_describes_the_subdevice():
     root = ElementTree.fromstring(result.stdout)
     assert root.find(".//Device/Type").get("ProductCode") == "#x53530001"
     assert [sm.get("DefaultSize") for sm in root.iter("Sm")] == ["128", "128", "6", "7"]
-    assert [bits.text for bits in root.findall(".//TxPdo/Entry/BitLen")] == "8 8 8 16 16".split()
+    assert [bits.text for bits in root.findall(".//Module/TxPdo/Entry/BitLen")] == "8 8 8 16 16".split()
 
     refused = safespan("export-esi", example, "--port", "machine")
     assert refused.returncode == 2 and "no port named machine has the carrier" in refused.stderr

@@ -22,6 +22,13 @@ typedef union {
 } peer_address;
 
 typedef struct {
+    uint8_t *octets;
+    size_t capacity;
+    size_t size; /* 0 while there is nothing to publish, as after a new plan. */
+} publication;
+
+typedef struct {
+    publication *publications;   /* By link. */
     subscription *subscriptions; /* Sorted by ID. */
     peer_address *peers;         /* By link. */
     worklist changed;
@@ -71,7 +78,8 @@ void *eap_bind(const port *described, arena *memory) {
     eap_tables *tables = arena_alloc(memory, 1, sizeof *tables);
     subscription *subscriptions = arena_alloc(memory, count, sizeof *subscriptions);
     peer_address *peers = arena_alloc(memory, count, sizeof *peers);
-    if (tables == NULL || subscriptions == NULL || peers == NULL ||
+    publication *publications = arena_alloc(memory, count, sizeof *publications);
+    if (tables == NULL || publications == NULL || subscriptions == NULL || peers == NULL ||
         !worklist_init(&tables->changed, count, memory)) {
         return NULL;
     }
@@ -79,7 +87,15 @@ void *eap_bind(const port *described, arena *memory) {
         const eap_link_settings *link = described->links[i].settings;
         subscriptions[i] = (subscription){link->receive_id, i};
         peers[i] = peer_of(described, &described->links[i]);
+        ss_analysis analysis = {0};
+        described->links[i].protocol->analyse(described->links[i].connection, &analysis);
+        publications[i].capacity = analysis.send_frame_octets;
+        publications[i].octets = arena_alloc(memory, analysis.send_frame_octets, 1);
+        if (publications[i].octets == NULL) {
+            return NULL;
+        }
     }
+    tables->publications = publications;
     qsort(subscriptions, count, sizeof *subscriptions, compare_ids);
     tables->subscriptions = subscriptions;
     tables->peers = peers;
@@ -102,7 +118,7 @@ void eap_close(port *self) {
     datagram_close(&((eap_port_state *)self->state)->socket, self);
     ethernet_close(&((eap_port_state *)self->state)->raw_socket, self);
     for (size_t i = 0; i < self->link_count; i++) {
-        ((eap_link_state *)self->links[i].state)->size = 0;
+        ((eap_tables *)port_tables(self))->publications[i].size = 0;
     }
 }
 
@@ -168,15 +184,16 @@ void eap_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
 
 bool eap_send(port *self, port_link *link, const ss_frame *frames, size_t count, uint64_t now_us) {
     (void)now_us;
-    eap_link_state *state = link->state;
+    eap_tables *tables = port_tables(self);
+    publication *kept = &tables->publications[link - self->links];
     const ss_frame *newest = &frames[count - 1];
-    if (newest->size > sizeof state->octets) {
+    if (newest->size > kept->capacity) {
         return false;
     }
-    if (newest->size != state->size || !ss_equal(newest->octets, state->octets, newest->size)) {
-        state->size = newest->size;
-        ss_copy(state->octets, newest->octets, newest->size);
-        worklist_add(&((eap_tables *)port_tables(self))->changed, (uint32_t)(link - self->links));
+    if (newest->size != kept->size || !ss_equal(newest->octets, kept->octets, newest->size)) {
+        kept->size = newest->size;
+        ss_copy(kept->octets, newest->octets, newest->size);
+        worklist_add(&tables->changed, (uint32_t)(link - self->links));
     }
     return true;
 }
@@ -203,11 +220,11 @@ static void publish_changed(port *self, uint64_t now_us) {
     ((eap_port_state *)self->state)->cycle_index++;
     for (uint32_t index; worklist_take(&tables->changed, &index);) {
         const eap_link_settings *settings = self->links[index].settings;
-        const eap_link_state *state = self->links[index].state;
+        const publication *kept = &tables->publications[index];
         eap_variable variable = {(uint16_t)settings->send_id, (uint16_t)settings->version,
-                                 state->octets, state->size};
+                                 kept->octets, kept->size};
         bool joins = peer != NULL && same_peer(self, peer, &tables->peers[index]);
-        if (state->size > 0 && !(joins && eap_writer_add(&writer, &variable))) {
+        if (kept->size > 0 && !(joins && eap_writer_add(&writer, &variable))) {
             publish(self, &writer, peer, now_us);
             peer = &tables->peers[index];
             eap_writer_add(&writer, &variable);

@@ -30,9 +30,7 @@ typedef struct {
 } eap_port_state;
 
 typedef struct {
-    size_t size; /* 0 while there is nothing to publish. */
     bool version_reported;
-    uint8_t octets[EAP_MAX_VARIABLE_OCTETS];
 } eap_link_state;
 
 enum {

@@ -59,16 +59,16 @@ static entry describe_field(ecat_field field, const char *sender) {
 }
 
 static void write_pdo(FILE *out, const ecat_profile *profile, uint32_t slot,
-                      ecat_direction direction) {
+                      ecat_direction direction, const char *attributes) {
     const char *element = direction == ECAT_OUTPUTS ? "RxPdo" : "TxPdo";
     bool is_slave = profile->slots[slot].fsoe_address != 0;
     const char *sender = is_slave == (direction == ECAT_OUTPUTS) ? "Master" : "Slave";
     fprintf(out,
-            "        <%s Fixed=\"true\" Mandatory=\"true\" Sm=\"%u\">\n"
+            "        <%s Fixed=\"true\" Mandatory=\"true\" Sm=\"%u\"%s>\n"
             "          <Index>#x%04X</Index>\n"
             "          <Name>FSoE %s message</Name>\n",
-            element, ECAT_SUBDEVICE_FIRST_DATA_SM + direction, ecat_profile_pdo(slot, direction),
-            sender);
+            element, ECAT_SUBDEVICE_FIRST_DATA_SM + direction, attributes,
+            ecat_profile_pdo(slot, direction), sender);
     for (uint32_t i = 0; i < ecat_profile_field_count(profile, slot, direction); i++) {
         entry field = describe_field(ecat_profile_field(profile, slot, direction, i), sender);
         write_entry(out, &field);
@@ -197,8 +197,8 @@ static void write_module(FILE *out, const ecat_profile *profile, uint32_t slot,
     fprintf(out, "      <Module>\n        <Type ModuleIdent=\"#x%08X\">%s</Type>\n",
             ecat_profile_module(profile, slot), is_slave ? "FSOES" : "FSOEM");
     write_text(out, "        ", "Name", connection->name);
-    write_pdo(out, profile, slot, ECAT_OUTPUTS);
-    write_pdo(out, profile, slot, ECAT_INPUTS);
+    write_pdo(out, profile, slot, ECAT_OUTPUTS, "");
+    write_pdo(out, profile, slot, ECAT_INPUTS, "");
     if (is_slave) {
         write_parameters(out, (const ss_fsoe_settings *)connection->settings, slot);
     }
@@ -227,6 +227,12 @@ static void write_device(FILE *out, const ecat_profile *profile) {
     write_text(out, "        ", "Name", profile->name);
     fputs("        <GroupType>Gateways</GroupType>\n", out);
     write_sync_managers(out, profile);
+    /* For tools that do not read modules. */
+    for (unsigned i = 0; i < ECAT_DIRECTIONS; i++) {
+        for (uint32_t slot = 0; slot < profile->slot_count; slot++) {
+            write_pdo(out, profile, slot, (ecat_direction)i, " OverwrittenByModule=\"true\"");
+        }
+    }
     fputs("        <Mailbox DataLinkLayer=\"true\"><CoE/></Mailbox>\n", out);
     for (uint32_t slot = 0; slot < profile->slot_count; slot++) {
         fprintf(out,

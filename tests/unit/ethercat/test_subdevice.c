@@ -91,6 +91,30 @@ Test(subdevice, the_mailbox_shows_in_a_mapped_bit_and_repeats_its_answer) {
     }
 }
 
+Test(subdevice, each_kind_of_request_gets_its_kind_of_answer) {
+    /* Octets 5 to 11 of the request, and 5 to 15 of the answer. */
+    static const char *const rows[][3] = {
+        {"vendor", "\x03\x00\x20\x40\x18\x10\x01", "\x03\x00\x30\x43\x18\x10\x01\x09\0\0\0"},
+        {"no subindex", "\x03\x00\x20\x40\x00\x16\x05",
+         "\x03\x00\x20\x80\x00\x16\x05\x11\0\x09\x06"},
+        {"no object", "\x03\x00\x20\x40\x02\x16\x00", "\x03\x00\x20\x80\x02\x16\x00\0\0\x02\x06"},
+        {"complete access", "\x03\x00\x20\x50\x00\x1C\x00",
+         "\x03\x00\x20\x80\x00\x1C\x00\0\0\x01\x06"},
+        {"segment", "\x03\x00\x20\x60\x00\x10\x00", "\x03\x00\x20\x80\x00\x10\x00\x01\0\x04\x05"},
+        {"description", "\x03\x00\x80\x05\x00\x00\x00", "\x03\x00\x80\x07\0\0\0\0\0\x01\x06"},
+        {"other service", "\x03\x00\x40\x00\x00\x00\x00", "\x00\x01\x00\x04\0\0\0\0\0\0\0"},
+        {"FoE", "\x04\x01\x00\x00\x00\x00\x00", "\x00\x01\x00\x02\0\0\0\0\0\0\0"},
+    };
+    line_build(1);
+    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++) {
+        uint8_t asked[ECAT_PROFILE_MAILBOX_OCTETS] = {ECAT_SDO_LENGTH};
+        uint8_t answer[ECAT_PROFILE_MAILBOX_OCTETS] = {0};
+        ss_copy(asked + ECAT_MAILBOX_TYPE_AT, rows[i][1], 7);
+        ecat_profile_answer(&line.devices[0].profile, asked, answer);
+        cr_assert_arr_eq(answer + ECAT_MAILBOX_TYPE_AT, rows[i][2], 11, "%s", rows[i][0]);
+    }
+}
+
 Test(subdevice, the_largest_profile_fits_its_eeprom) {
     static uint8_t sii[ECAT_PROFILE_SII_OCTETS];
     ecat_profile profile = {.name = "0123456789012345678901234567890", .slot_count = 32};
