@@ -128,7 +128,10 @@ static void mirror(const ss_settings *common, ss_settings *peer_common) {
 
 static const char *frame_name(const ss_srdo_settings *settings, const ss_frame *frame) {
     if (frame->channel == SS_SRDO_NOT_OPERATIONAL) {
-        return "none: the node left Operational";
+        return "none: the node is not Operational";
+    }
+    if (frame->channel == SS_SRDO_NOW_OPERATIONAL) {
+        return "none: the node is Operational";
     }
     if ((frame->channel & SS_CAN_REMOTE) != 0) {
         return "remote request";

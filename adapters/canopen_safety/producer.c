@@ -12,6 +12,7 @@ typedef struct {
     ss_srdo_phase phase; /* Operational from an accepted pair until silence or a blocked bus. */
     ss_carry_timer carry;
     bool silent;
+    bool node_is_down;
     bool refused;       /* The carrier did not take the last pair. */
     uint64_t sent_us;   /* When it last took one. */
     uint64_t cycle_us;  /* When the next cyclic pair is due. */
@@ -65,7 +66,11 @@ static void supervise(void *endpoint, uint64_t now_us) {
 static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     producer *self = endpoint;
     supervise(self, now_us);
-    if (frame->channel == SS_SRDO_NOT_OPERATIONAL && self->phase == SS_SRDO_OPERATIONAL) {
+    if (frame->channel != SS_SRDO_NOT_OPERATIONAL && frame->channel != SS_SRDO_NOW_OPERATIONAL) {
+        return;
+    }
+    self->node_is_down = frame->channel == SS_SRDO_NOT_OPERATIONAL;
+    if (self->node_is_down && self->phase == SS_SRDO_OPERATIONAL) {
         fail(self, SS_SRDO_CAUSE_NMT, 0);
     }
 }
@@ -81,7 +86,9 @@ static void keep_silent(producer *self, uint64_t now_us) {
     if (!self->silent && self->settings.send_gfc) {
         ss_srdo_send_gfc(&self->host);
     }
-    if (self->phase != SS_SRDO_STOPPED) {
+    /* The fault lasts until the node is back, or it could be acknowledged ahead of that. */
+    bool fault_lasts = self->phase == SS_SRDO_SAFE && self->node_is_down;
+    if (self->phase != SS_SRDO_STOPPED && !fault_lasts) {
         enter(self, SS_SRDO_WAITING);
     }
     self->silent = true;
@@ -165,7 +172,7 @@ static void request(void *endpoint, ss_request wanted, uint64_t now_us) {
 
 static ss_status status(const void *endpoint) {
     const producer *self = endpoint;
-    bool ready = self->phase == SS_SRDO_WAITING && !self->refused;
+    bool ready = self->phase == SS_SRDO_WAITING && !self->refused && !self->node_is_down;
     return (ss_status){.phase = self->phase,
                        .established = ready || self->phase == SS_SRDO_OPERATIONAL,
                        .awaits_restart = self->phase == SS_SRDO_STOPPED};

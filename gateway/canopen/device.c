@@ -45,7 +45,7 @@ static void reset(const visit *at) {
 static void follow_plan(const visit *at) {
     bool changed = !at->device->loaded || at->device->srdo_count != at->owner->link_count;
     for (size_t i = 0; i < at->owner->link_count; i++) {
-        changed |= canopen_gate_adopt(&at->owner->links[i]);
+        changed |= canopen_gate_adopt(at->owner, &at->owner->links[i], at->now_us);
     }
     if (changed) {
         reset(at);
@@ -189,7 +189,7 @@ static void enter(const visit *at, uint8_t state) {
     if (state != CANOPEN_OPERATIONAL) {
         canopen_gate_close(at->owner, 0, at->now_us);
     } else if (self->valid_flag == CANOPEN_VALID) {
-        canopen_gate_open(at->owner, 0);
+        canopen_gate_open(at->owner, 0, at->now_us);
     } else {
         report(at, CANOPEN_CAUSE_OWN_INVALID,
                "it was started without 0xA5 in 0x13FE; no SRDO flows");

@@ -4,11 +4,22 @@ static can_link_state *state_of(const port_link *link) {
     return link->state;
 }
 
-void canopen_gate_open(const port *owner, uint32_t node_id) {
+static void tell(port *owner, const port_link *link, uint32_t channel, uint64_t now_us) {
+    port_deliver(owner, link, &(ss_frame){.channel = channel, .link = link->link_index}, now_us);
+}
+
+static bool needs_telling(const port_link *link) {
+    return canopen_link_of(link)->srdo != 0 && link->connection->role == SS_SRDO_PRODUCER;
+}
+
+void canopen_gate_open(port *owner, uint32_t node_id, uint64_t now_us) {
     for (size_t i = 0; i < owner->link_count; i++) {
-        can_link_state *state = state_of(&owner->links[i]);
-        if (canopen_link_of(&owner->links[i])->node_id == node_id) {
-            state->open = state->adopted;
+        const port_link *link = &owner->links[i];
+        if (canopen_link_of(link)->node_id == node_id) {
+            state_of(link)->open = true;
+            if (needs_telling(link)) {
+                tell(owner, link, SS_SRDO_NOW_OPERATIONAL, now_us);
+            }
         }
     }
 }
@@ -19,16 +30,17 @@ void canopen_gate_close(port *owner, uint32_t node_id, uint64_t now_us) {
         if (canopen_link_of(link)->node_id == node_id && state_of(link)->open) {
             state_of(link)->open = false;
             can_outbox_withdraw(owner, link, now_us);
-            port_deliver(owner, link,
-                         &(ss_frame){.channel = SS_SRDO_NOT_OPERATIONAL, .link = link->link_index},
-                         now_us);
+            tell(owner, link, SS_SRDO_NOT_OPERATIONAL, now_us);
         }
     }
 }
 
-bool canopen_gate_adopt(const port_link *link) {
+bool canopen_gate_adopt(port *owner, const port_link *link, uint64_t now_us) {
     bool is_new = !state_of(link)->adopted;
     state_of(link)->adopted = true;
+    if (is_new && needs_telling(link)) {
+        tell(owner, link, SS_SRDO_NOT_OPERATIONAL, now_us);
+    }
     return is_new;
 }
 

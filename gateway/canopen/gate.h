@@ -11,14 +11,15 @@ static inline bool canopen_gate_is_open(const port_link *link) {
 }
 
 /* These take the links of a managed node or, with node 0, the gateway's own SRDOs. */
-void canopen_gate_open(const port *owner, uint32_t node_id);
+void canopen_gate_open(port *owner, uint32_t node_id, uint64_t now_us);
 
 /* Each connection that was running gets a fault at once. Were that left to the SCT, a node that is
  * back sooner would start again without an acknowledgement. */
 void canopen_gate_close(port *owner, uint32_t node_id, uint64_t now_us);
 
-/* True once for a link that a new plan has brought, and once after the port has opened. */
-bool canopen_gate_adopt(const port_link *link);
+/* True once for a link that a new plan has brought, and once after the port has opened. Call it
+ * for every link before opening any. */
+bool canopen_gate_adopt(port *owner, const port_link *link, uint64_t now_us);
 
 /* For a port that closes: all links are shut and new again. */
 void canopen_gate_reset(const port *owner);

@@ -41,7 +41,7 @@ static uint64_t supervise(canopen_layer *self, port *owner, uint64_t now_us) {
                : deadline_us;
 }
 
-static bool next(canopen_layer *self, const port *owner, uint64_t now_us, can_message *message) {
+static bool next(canopen_layer *self, port *owner, uint64_t now_us, can_message *message) {
     if (canopen_port_of(owner)->node_id != 0) {
         return canopen_device_next(&self->device, owner, now_us, message);
     }

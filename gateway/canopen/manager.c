@@ -166,7 +166,7 @@ static uint64_t supervise_node(const visit *at) {
 static void adopt_links(canopen_manager *self, port *owner, uint64_t now_us) {
     for (size_t i = 0; i < owner->link_count; i++) {
         uint32_t node_id = canopen_link_of(&owner->links[i])->node_id;
-        if (canopen_gate_adopt(&owner->links[i]) && node_id != 0) {
+        if (canopen_gate_adopt(owner, &owner->links[i], now_us) && node_id != 0) {
             visit at = visit_of(self, owner, position_of(owner, node_id), now_us);
             begin_again(&at, 0);
         }
@@ -187,39 +187,35 @@ static can_message nmt_command(uint8_t command, uint32_t node_id) {
     return (can_message){CANOPEN_NMT_ID, 2, {command, (uint8_t)node_id}};
 }
 
-/* Both commands are followed by a read that no outcome can precede, so `advance` has no failure to
- * report here. */
-static bool next_of_node(canopen_node *node, const canopen_node_settings *settings,
-                         const port *owner, uint64_t now_us, can_message *message) {
-    if (node->phase == NODE_WAITING && now_us >= node->retry_us) {
-        *message = nmt_command(CANOPEN_NMT_ENTER_PRE_OPERATIONAL, settings->node_id);
+static bool next_of_node(const visit *at, can_message *message) {
+    canopen_node *node = at->node;
+    if (node->phase == NODE_WAITING && at->now_us >= node->retry_us) {
+        *message = nmt_command(CANOPEN_NMT_ENTER_PRE_OPERATIONAL, at->settings->node_id);
         node->phase = NODE_SETTING_UP;
         node->setup = (canopen_setup){0};
     } else if (node->phase == NODE_READY) {
-        *message = nmt_command(CANOPEN_NMT_START, settings->node_id);
+        *message = nmt_command(CANOPEN_NMT_START, at->settings->node_id);
         node->phase = NODE_CONFIRMING;
-        node->operational_us = now_us;
+        node->operational_us = at->now_us;
         node->seen_operational = false;
         node->other_state = 0;
-        canopen_gate_open(owner, settings->node_id);
+        canopen_gate_open(at->owner, at->settings->node_id, at->now_us);
     } else {
-        return sdo_client_next(&node->setup.client, now_us + ss_ms_to_us(settings->sdo_timeout_ms),
-                               message);
+        return sdo_client_next(&node->setup.client,
+                               at->now_us + ss_ms_to_us(at->settings->sdo_timeout_ms), message);
     }
-    canopen_setup_advance(&node->setup, owner, settings);
+    advance(at);
     return true;
 }
 
-bool canopen_manager_next(canopen_manager *self, const port *owner, uint32_t spared_node,
-                          uint64_t now_us, can_message *message) {
-    const canopen_port_settings *settings = canopen_port_of(owner);
-    for (size_t tried = 0; tried < settings->node_count; tried++) {
-        size_t position = self->turn;
-        self->turn = (self->turn + 1) % settings->node_count;
-        canopen_node *node = &self->nodes[position];
-        bool spared =
-            node->phase == NODE_WAITING && settings->nodes[position].node_id == spared_node;
-        if (!spared && next_of_node(node, &settings->nodes[position], owner, now_us, message)) {
+bool canopen_manager_next(canopen_manager *self, port *owner, uint32_t spared_node, uint64_t now_us,
+                          can_message *message) {
+    size_t node_count = canopen_port_of(owner)->node_count;
+    for (size_t tried = 0; tried < node_count; tried++) {
+        visit at = visit_of(self, owner, self->turn, now_us);
+        self->turn = (self->turn + 1) % node_count;
+        bool spared = at.node->phase == NODE_WAITING && at.settings->node_id == spared_node;
+        if (!spared && next_of_node(&at, message)) {
             return true;
         }
     }

@@ -43,8 +43,8 @@ void canopen_manager_receive(canopen_manager *self, port *owner, const can_messa
 uint64_t canopen_manager_supervise(canopen_manager *self, port *owner, uint64_t now_us);
 
 /* True with the next frame to send; call `supervise` first. No set-up begins for `spared_node`. */
-bool canopen_manager_next(canopen_manager *self, const port *owner, uint32_t spared_node,
-                          uint64_t now_us, can_message *message);
+bool canopen_manager_next(canopen_manager *self, port *owner, uint32_t spared_node, uint64_t now_us,
+                          can_message *message);
 
 /* Whether the manager is using that node's SDO channel. */
 bool canopen_manager_is_busy(const canopen_manager *self, const port *owner, uint32_t node_id);

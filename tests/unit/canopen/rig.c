@@ -23,8 +23,14 @@ void port_report(port *self, const port_link *link_or_null, const ss_event *even
 
 void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint64_t received_us) {
     (void)received_us;
-    cr_assert_eq(frame->channel, SS_SRDO_NOT_OPERATIONAL);
-    APPEND(rig.events, "interrupted %d\n", (int)(link - self->links));
+    size_t position = (size_t)(link - self->links);
+    bool was_up = rig.producer_is_up || link->connection->role == SS_SRDO_CONSUMER;
+    if (link->connection->role == SS_SRDO_PRODUCER) {
+        rig.producer_is_up = frame->channel == SS_SRDO_NOW_OPERATIONAL;
+    }
+    if (was_up && frame->channel == SS_SRDO_NOT_OPERATIONAL) {
+        APPEND(rig.events, "interrupted %zu\n", position);
+    }
 }
 
 void rig_start(void) {

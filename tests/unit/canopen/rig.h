@@ -28,6 +28,7 @@ typedef struct {
     port_link links[2];
     port port;
     canopen_layer layer;
+    bool producer_is_up; /* As the first link was last told. */
     uint64_t now_us;
     uint64_t deadline_us;
 
