@@ -3,6 +3,7 @@
 #include "gateway/config/json_build.h"
 #include "gateway/config/keys.h"
 #include "gateway/config/values.h"
+#include "gateway/engine/causes.h"
 
 static const char *const parameter_types[] = {
     [SS_PARAMETER_NUMBER] = "number",  [SS_PARAMETER_FLAG] = "flag",
@@ -204,8 +205,9 @@ json_t *config_catalogue_json(void) {
         build_entry(&functions, function_json(&config_functions[i]));
     }
     return json_pack(
-        "{si si so so so so so so}", "format", CONFIG_FORMAT, "name_max_octets", PLAN_NAME_SIZE - 1,
-        "keys", keys, "protocols", protocols, "carriers", all_carriers, "port_causes",
-        causes_json(port_causes, PORT_CAUSE_COUNT), "signal_types",
+        "{si si so so so so so so so}", "format", CONFIG_FORMAT, "name_max_octets",
+        PLAN_NAME_SIZE - 1, "keys", keys, "protocols", protocols, "carriers", all_carriers,
+        "port_causes", causes_json(port_causes, PORT_CAUSE_COUNT), "gateway_causes",
+        causes_json(engine_causes, ENGINE_CAUSE_COUNT), "signal_types",
         strings_json(config_usual_types.items, config_usual_types.count), "functions", functions);
 }

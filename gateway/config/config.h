@@ -104,7 +104,7 @@ void config_print_report(const config *loaded, FILE *stream);
  *        "parameters": P, "causes": C, "phases": [NAME], "indicators": [{"name", "pattern_ms"}]}],
  *    "carriers": [{"name", "label", "help", "max_frame_octets", "parameters": P,
  *        "link_parameters": P, "causes": C}],
- *    "port_causes": C, "signal_types": [NAME, the usual ones],
+ *    "port_causes": C, "gateway_causes": C, "signal_types": [NAME, the usual ones],
  *    "functions": [{"name", "label", "help", "min_inputs", "max_inputs", "parameters": P}]}
  * A cause in C is {"name", "kind", "text", "remedy"}. A parameter is {"name", "label", "help",
  * "type", "required"} and, where they apply, "unit", "minimum", "maximum", "default",

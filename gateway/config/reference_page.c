@@ -179,6 +179,8 @@ bool config_print_reference(FILE *stream) {
     print_variants(json_object_get(catalogue, "carriers"), stream);
     fputs("\n## Logic functions\n", stream);
     print_variants(json_object_get(catalogue, "functions"), stream);
+    fputs("\n## The gateway's own causes\n\nThe [store](store.md) has a few more.\n", stream);
+    print_causes(json_object_get(catalogue, "gateway_causes"), stream);
     json_decref(catalogue);
     return true;
 }
