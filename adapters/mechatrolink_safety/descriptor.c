@@ -295,7 +295,9 @@ static void mirror(const ss_settings *common, ss_settings *peer_common) {
     peer->watchdog_ms = settings->watchdog_ms;
     if (peer->common.role == SS_FSCP19_MASTER) {
         peer->cycle_ms = cycle_ms(settings);
-        peer->response_ms = settings->watchdog_ms;
+        /* It also paces the attempts to start. With a pause as long as an attempt, two masters
+         * whose slaves wait for each other's data could take turns for ever. */
+        peer->response_ms = settings->watchdog_ms - settings->watchdog_ms / 4;
         peer->domain = SS_FSCP19_NO_DOMAIN;
         peer->start_with_gateway = true;
     }
