@@ -42,10 +42,10 @@ _Static_assert(FIRST_REJECTION + SS_COUNT(rejection_factors) + 1 == SS_FSCP19_CA
 const ss_cause ss_fscp19_causes[SS_FSCP19_CAUSE_COUNT] = {
     {"connected", SS_EVENT_NOTICE, "connected with connection ID {0:x}, watchdog {1} ms", NULL},
     {"cleared", SS_EVENT_NOTICE,
-     "the master cleared a connection that carried no data (factor {0:x})", NULL},
+     "the master cleared the connection, on which no data was flowing (factor {0:x})", NULL},
     {"output-invalid", SS_EVENT_NOTICE,
-     "sent S_FAIL_SAFE because the data to send became invalid; the master must start the "
-     "connection again",
+     "sent S_FAIL_SAFE because the data to send became invalid; the connection stays down until "
+     "its master is restarted, which for the gateway's own master is an acknowledgement",
      NULL},
     {"watchdog", SS_EVENT_FAULT, "no valid S_SAFE_DATA for {0} ms (T_Watchdog)",
      "Check that the peer runs, and the link to it."},
@@ -55,6 +55,9 @@ const ss_cause ss_fscp19_causes[SS_FSCP19_CAUSE_COUNT] = {
     {"response-timeout", SS_EVENT_FAULT,
      "the slave did not answer set-up within {0} ms (T_Response)",
      "Check that the slave runs, the link to it, and the data lengths at both ends."},
+    {"no-data-to-send", SS_EVENT_FAULT,
+     "the start failed: this slave had no valid data with which to answer the master",
+     "Restore or acknowledge the routes that lead to this connection."},
     {"disconnect-unknown", SS_EVENT_FAULT, "the peer disconnected with the reserved factor {0:x}",
      "Look the factor up in the peer's manual."},
 

@@ -12,8 +12,9 @@ typedef enum {
     SS_FSCP19_CAUSE_WATCHDOG,
     SS_FSCP19_CAUSE_PEER_FAIL_SAFE,
     SS_FSCP19_CAUSE_RESPONSE_TIMEOUT,
+    SS_FSCP19_CAUSE_NO_DATA_TO_SEND,
     SS_FSCP19_CAUSE_UNKNOWN_FACTOR,
-    SS_FSCP19_CAUSE_COUNT = 37,
+    SS_FSCP19_CAUSE_COUNT = 38,
 } ss_fscp19_cause;
 
 /* The causes above, then those that the two functions give. */

@@ -5,7 +5,7 @@ typedef struct {
     ss_fscp19_connection connection;
     bool stopped; /* By the host: every master is refused until the restart. */
     /* The first data or its answer came late, and the master has not shown that this was still in
-     * time. If the connection ends now, it has failed to start, which is no fault. */
+     * time. If the connection ends now, it has failed to start. */
     bool answer_late;
     uint64_t set_up_us; /* When the last SPDU of the set-up was answered. */
 } slave;
@@ -26,12 +26,17 @@ static void disconnect(slave *self, ss_fscp19_factor factor) {
     ss_fscp19_show_disconnect(&self->connection, factor);
 }
 
+/* Once the master's data has been used, its end is a fault even in a failed start. Otherwise a
+ * master that keeps trying would switch a manual route on and off with nobody acknowledging. */
 static void end_data(slave *self, const ss_cause *cause, int64_t value) {
-    if (self->answer_late) {
-        ss_fscp19_withdraw_input(&self->connection);
-    } else {
-        ss_fscp19_fault(&self->connection, cause, value);
+    ss_fscp19_connection *connection = &self->connection;
+    if (self->answer_late && connection->input != SS_INPUT_VALID) {
+        return;
     }
+    if (self->answer_late && !connection->session.data_sent) {
+        cause = &ss_fscp19_causes[SS_FSCP19_CAUSE_NO_DATA_TO_SEND];
+    }
+    ss_fscp19_fault(connection, cause, value);
 }
 
 static void slave_supervise(void *endpoint, uint64_t now_us) {

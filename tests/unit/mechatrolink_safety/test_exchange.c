@@ -230,7 +230,8 @@ Test(exchange, either_side_may_get_its_first_valid_output_late) {
         cr_assert_neq(test_host_status(host).indicator, SS_FSCP19_LED_ON);
         test_host_set_output(host, i % 2 ? outputs : inputs);
         carriers[i / 2](2 * RESPONSE_US);
-        cr_assert(both_run() && master.fault_count + slave.fault_count == 0, "case %zu", i);
+        cr_assert(both_run() && master.fault_count == 0, "case %zu", i);
+        cr_assert_eq(slave.fault_count > 0, host == &slave, "only a slave has used data by then");
     }
 }
 
@@ -253,11 +254,11 @@ Test(exchange, an_output_lost_before_the_first_answer_needs_no_request) {
     run_both_us(CYCLE_US);
     test_host_set_output(&master, NULL);
     run_both_us(CYCLE_US);
-    cr_assert_eq(slave.input_state, SS_INPUT_WAITING);
+    cr_assert_eq(slave.input_state, SS_INPUT_FAULT);
     test_host_set_output(&master, outputs);
     test_host_set_output(&slave, inputs);
     run_both_us(RESPONSE_US);
-    cr_assert(both_run() && master.fault_count + slave.fault_count == 0);
+    cr_assert(both_run() && master.fault_count == 0 && slave.fault_count == 1);
 }
 
 Test(exchange, an_output_counts_as_carried_only_once_it_is_answered) {
@@ -287,4 +288,21 @@ Test(exchange, an_old_disconnect_still_on_show_does_not_end_the_next_attempt) {
     wait_us(&master, RESPONSE_US);
     test_host_receive(&master, &old);
     cr_assert_eq(test_host_status(&master).phase, SS_FSCP19_KEY_RECOGNIZING);
+}
+
+/* Only a fault latches a manual route. Without one, each attempt would switch it on again. */
+Test(exchange, a_start_that_fails_after_its_data_was_used_is_a_fault) {
+    test_frame disconnect = disconnect_frame(SS_FSCP19_REQUESTED);
+    for (int by_master = 0; by_master <= 1; by_master++) {
+        slave_after(FIRST_DATA - 1);
+        test_host_set_output(&slave, NULL);
+        feed(&slave, from_master(FIRST_DATA));
+        cr_assert_eq(slave.input_state, SS_INPUT_VALID);
+        if (by_master) {
+            test_host_receive(&slave, &disconnect);
+        } else {
+            wait_us(&slave, WATCHDOG_US);
+        }
+        cr_expect(slave.input_state == SS_INPUT_FAULT && last_cause_is(&slave, "no-data-to-send"));
+    }
 }

@@ -155,5 +155,5 @@ Test(verifier, accepts_a_taken_id_late_outputs_a_trip_and_a_restart) {
     test_host_set_output(&master, outputs);
     test_host_request(&master, SS_REQUEST_RESTART);
     run_and_record_ms(50);
-    cr_assert(both_run() && slave.fault_count == 1 && ends_with(0, "valid"));
+    cr_assert(both_run() && slave.fault_count == 2 && ends_with(0, "valid"));
 }
