@@ -70,6 +70,11 @@ const ss_cause ss_cclink_ie_causes[SS_CCLINK_IE_CAUSE_NONE] = {
     [SS_CCLINK_IE_CAUSE_LENGTH] = {"length", SS_EVENT_WARNING,
                                    "a frame of {0} octets was discarded; a PDU has 32",
                                    "Find out what else sends to this port."},
+    [SS_CCLINK_IE_CAUSE_OLD_CONNECT] =
+        {"old-connect", SS_EVENT_WARNING,
+         "a request to connect was ignored: it bears a time at which the master was seen before",
+         "Look for equipment that repeats old frames. If the master was restarted and its clock "
+         "began again, restart the gateway too."},
     [SS_CCLINK_IE_CAUSE_PEER_RECORD] = {"peer-record", SS_EVENT_WARNING,
                                         "the peer's error record has category {0} and code {1}",
                                         "Remove that cause, then restart both ends."},

@@ -11,6 +11,12 @@ static bool is_master(const ss_cclink_ie_connection *connection) {
     return connection->settings.common.role == SS_CCLINK_IE_MASTER;
 }
 
+/* A master's first refresh PDU carries data before any has come back. */
+static bool is_established(const ss_cclink_ie_connection *connection) {
+    return connection->exchanging ||
+           (is_master(connection) && connection->phase == SS_CCLINK_IE_REFRESHING);
+}
+
 static uint64_t refresh_interval_us(const ss_cclink_ie_connection *connection) {
     return ss_cclink_ie_ticks_to_us(connection->limits.refresh_interval_ticks);
 }
@@ -55,7 +61,6 @@ void ss_cclink_ie_offset_corrected(ss_cclink_ie_connection *connection, uint64_t
 void ss_cclink_ie_enter_refresh(ss_cclink_ie_connection *connection, uint64_t now_us) {
     connection->phase = SS_CCLINK_IE_REFRESHING;
     connection->roundtrip_due_us = SS_NEVER;
-    connection->refresh_due_us = now_us + refresh_interval_us(connection);
     ss_cclink_ie_offset_corrected(connection, now_us);
 }
 
@@ -99,10 +104,14 @@ static void enter_terminate(ss_cclink_ie_connection *connection, ss_cclink_ie_ca
 
 void ss_cclink_ie_terminate(ss_cclink_ie_connection *connection, ss_cclink_ie_cause cause,
                             int64_t first_value, int64_t second_value, uint64_t now_us) {
+    /* For the host an outage ends with the establishment, though no data has come yet. */
+    bool host_is_unaware = !connection->fault_reported || is_established(connection);
     enter_terminate(connection, cause, now_us);
     if (!connection->fault_reported) {
         connection->fault_reported = true;
         ss_report(&connection->host, &ss_cclink_ie_causes[cause], first_value, second_value);
+    }
+    if (host_is_unaware) {
         connection->host.deliver(connection->host.context, SS_INPUT_FAULT, NULL);
     }
 }
@@ -361,9 +370,7 @@ ss_status ss_cclink_ie_status(const void *endpoint) {
     return (ss_status){
         .phase = connection->phase,
         .indicator = connection->phase == SS_CCLINK_IE_TERMINATE ? SS_CCLINK_IE_ERR_LIT : indicator,
-        /* A master's first refresh PDU carries data before any has come back. */
-        .established = connection->exchanging ||
-                       (is_master(connection) && connection->phase == SS_CCLINK_IE_REFRESHING),
+        .established = is_established(connection),
         .awaits_restart = connection->needs_restart,
         .watchdog_us = (uint32_t)refresh_interval_us(connection),
         .connection_id = ss_cclink_ie_master_id(&connection->settings),

@@ -60,7 +60,8 @@ void ss_cclink_ie_start_roundtrip(ss_cclink_ie_connection *connection, uint64_t 
 /* Notes that the offset has been corrected, and expects the next correction. */
 void ss_cclink_ie_offset_corrected(ss_cclink_ie_connection *connection, uint64_t now_us);
 
-/* Enters Refresh. The first PDU to be accepted must be stamped after peer_ticks. */
+/* Enters Refresh. The first PDU to be accepted must be stamped after peer_ticks, and starts
+ * delay_detection_timer (12.5.3.6): a master waits a round trip for it, which may be longer. */
 void ss_cclink_ie_enter_refresh(ss_cclink_ie_connection *connection, uint64_t now_us);
 
 /* Lets Terminate end once the peer has had time to ask for more. */

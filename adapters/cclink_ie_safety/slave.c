@@ -176,8 +176,14 @@ static void take_connect(slave *self, const ss_cclink_ie_arrival *arrival) {
     uint64_t seen_ticks = (connection->peer_ticks - self->first_seen_ticks) & CLOCK_MASK;
     uint64_t since_first_ticks = (arrival->ticks - self->first_seen_ticks) & CLOCK_MASK;
     if (connection->phase > SS_CCLINK_IE_ESTABLISH_PENDING ||
-        ss_cclink_ie_has(&arrival->pdu, SS_CCLINK_IE_BUSY) ||
-        (self->has_seen_master && since_first_ticks <= seen_ticks)) {
+        ss_cclink_ie_has(&arrival->pdu, SS_CCLINK_IE_BUSY)) {
+        return;
+    }
+    if (self->has_seen_master && since_first_ticks <= seen_ticks) {
+        if (connection->phase == SS_CCLINK_IE_CLOSE) {
+            connection->rejected++;
+            ss_cclink_ie_warn(connection, SS_CCLINK_IE_CAUSE_OLD_CONNECT, 0, 0);
+        }
         return;
     }
     if (!self->has_seen_master || since_first_ticks - seen_ticks > SAME_CLOCK_TICKS) {

@@ -226,6 +226,17 @@ Test(pair, runs_with_any_jitter_within_the_link_delay) {
                  test_host_last_cause(&ends[SLAVE].host));
 }
 
+Test(pair, connects_over_a_link_whose_round_trip_exceeds_the_refresh_interval) {
+    for (int i = 0; i < 2; i++) {
+        ends[i].settings.refresh_interval_ms = 100;
+        ends[i].delay_us = 75000; /* The link delay is 80 ms. */
+    }
+    connect_pair();
+    run_for(SECONDS(5));
+    cr_expect(both_valid());
+    cr_expect_eq(event_count(), 0, "%s", test_host_last_cause(&ends[MASTER].host));
+}
+
 Test(pair, catches_a_delay_that_creeps_up_within_the_stated_bounds) {
     for (unsigned creeping = 1; creeping <= 3; creeping++) {
         prepare();
@@ -310,6 +321,7 @@ Test(pair, a_whole_earlier_connection_played_again_in_time_never_passes) {
         cr_assert_not(land(&ends[SLAVE], &ends[MASTER].recording[i]));
     }
     cr_expect_eq(test_host_status(&ends[SLAVE].host).phase, SS_CCLINK_IE_CLOSE);
+    cr_expect_str_eq(test_host_last_cause(&ends[SLAVE].host), "old-connect");
 }
 
 Test(pair, connects_without_data_and_never_passes_zeros_for_it) {

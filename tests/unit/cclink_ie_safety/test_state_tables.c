@@ -97,6 +97,7 @@ static const row master_rows[] = {
     {"MT20 loss", M6 "refresh+skip", 7, WRITE | ERR, RUNS, "loss"},
     {"MT20 CTRL", M6 "refresh+busy", 7, WRITE | ERR, RUNS, "control"},
     {"MT20 timeout", M6 "until-mo feed18", 7, ANY, RUNS, "roundtrip-timeout"},
+    {"MT20 timeout after MT14", M5 "ready timeout", 7, WRITE | ERR, RUNS, "roundtrip-timeout"},
     {"MT20 S-RefreshMO-rsp", M6 "until-mo mo+seq", 7, WRITE | ERR, RUNS, "control"},
     {"MT20 S-RefreshGO-rsp", M6 "until-mo mo refresh go+error", 7, READ | ERR, RUNS, "peer-error"},
     {"MT23", M7, 7, WRITE | ERR, RUNS, "station-parameter"},
@@ -262,6 +263,17 @@ Test(state_tables, master_is_established_once_its_data_can_leave) {
     cr_expect_not(test_host_status(&host).established);
     script_play("ready");
     cr_expect(test_host_status(&host).established && host.input_state == SS_INPUT_WAITING);
+    test_host_free(&host);
+}
+
+Test(state_tables, master_that_was_established_fails_again_within_one_outage) {
+    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
+    script_start(&settings);
+    script_play(M2 "timeout timeout " M5 "ready");
+    cr_assert(test_host_status(&host).established);
+    host.input_state = SS_INPUT_WAITING; /* A host takes that for the end of the fault. */
+    script_play("go+error");
+    cr_expect(host.input_state == SS_INPUT_FAULT && host.fault_count == 1);
     test_host_free(&host);
 }
 
