@@ -3,8 +3,7 @@
 #define OLD_DATA                                                                                   \
     "The Safe Link Layer detects silence but not old data. These times allow for one delay just "  \
     "short of the timeout, but more can build up in steps and go unnoticed. Detecting that is "    \
-    "the "                                                                                         \
-    "job of the Safe Time Layer (SUBSET-056), which Safespan does not have."
+    "the job of the Safe Time Layer (SUBSET-056), which Safespan does not have."
 
 #define EVERY_ERROR (2U * SS_ERROR_ADDRESSING - 1)
 
@@ -49,7 +48,10 @@ static void analyse_multicast(const ss_sll_settings *settings, ss_analysis *anal
     }
     analysis->frames_per_second = SS_SLL_MULTICAST_COPIES * per_second(cycle_ms);
     analysis->undetected_errors = SS_ERROR_DELAY | SS_ERROR_LOSS;
-    analysis->limitation = OLD_DATA " Multicast also tolerates lost telegrams.";
+    analysis->limitation =
+        OLD_DATA " Multicast also tolerates lost telegrams, and a receiver cannot tell a replay in "
+                 "order from a sender that has just started: it takes one at its own start, or "
+                 "after an acknowledgement.";
 }
 
 static void analyse_point_to_point(const ss_sll_settings *settings, ss_analysis *analysis) {

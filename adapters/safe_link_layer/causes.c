@@ -72,10 +72,9 @@ const ss_cause ss_sll_causes[SS_SLL_CAUSE_COUNT] = {
          "Check peer_address and sap, which enter the CRC, then the bus."},
     [SS_SLL_CAUSE_SENDER_RESTARTED] =
         {"sender-restarted", SS_EVENT_WARNING,
-         "the multicast sender is back with sequence number {0}, after {1}",
-         "If the sender was restarted, acknowledge this connection. If not, old telegrams are "
-         "being "
-         "replayed."},
+         "sequence number {0} follows {1}: the multicast sender has restarted, or is replayed",
+         "Acknowledge only once you know that the sender was restarted. If it was not, old "
+         "telegrams are being replayed, and acknowledging would let them in."},
     [SS_SLL_CAUSE_BUS_LOST] =
         {"bus-lost", SS_EVENT_WARNING,
          "nothing on bus {0} for {1} ms; the connection runs on the other bus alone",

@@ -53,6 +53,7 @@ static void enter_data(connection *self, uint64_t now_us) {
     self->acknowledge_due_us = SS_NEVER;
     self->return_due_us = SS_NEVER;
     self->node.cycle_due_us = now_us;
+    self->node.reconnected = true;
     start_receive_timer(self, now_us);
     if (self->peer_idle_timeout_ms == 0) {
         notify(self, ss_sll_event(SS_SLL_CAUSE_UNSUPERVISED, 0, 0));

@@ -25,9 +25,14 @@ void ss_sll_node_deliver(ss_sll_node *node, const ss_sll_telegram *telegram, uin
 }
 
 void ss_sll_node_fail(ss_sll_node *node, ss_event event) {
-    if (node->input != SS_INPUT_FAULT) {
+    if (node->input != SS_INPUT_FAULT || node->restarted) {
         node->host.report(node->host.context, &event);
     }
+    if (node->restarted || node->reconnected) {
+        node->input = SS_INPUT_WAITING; /* As the host has it. */
+    }
+    node->restarted = false;
+    node->reconnected = false;
     ss_sll_node_set_input(node, SS_INPUT_FAULT);
 }
 

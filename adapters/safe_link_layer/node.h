@@ -34,6 +34,10 @@ typedef struct {
     ss_carry_timer carry;
     ss_sll_bus_watch buses;
     uint64_t rejected;
+    /* Since the last fault. Either ends it for the host, which must hear of the next one. Whoever
+     * restarts is also to learn its cause. */
+    bool restarted;
+    bool reconnected;
     bool stopped;
 } ss_sll_node;
 

@@ -123,6 +123,17 @@ static bool is_request_of_another_level(const connection *self, const ss_frame *
     return false;
 }
 
+/* A slave that closed for a reason of its own will confirm our request. Starting over could pair
+ * that confirm with our next request, and the failed authentication would be final. */
+static bool may_answer_request(const ss_sll_telegram *disconnect) {
+    if (disconnect->body_size <= SS_SLL_DISCONNECT_REASON) {
+        return false;
+    }
+    uint8_t reason = disconnect->body[SS_SLL_DISCONNECT_REASON];
+    return reason != SS_SLL_REASON_APPLICATION && reason != SS_SLL_REASON_IDLE_TIMEOUT &&
+           reason != SS_SLL_REASON_OTHER;
+}
+
 /* Without the peer's sequence number only a connect telegram can be told to be incorrect. The rest
  * may be left over from the last connection, and must not count as its second error. */
 static void take_unverifiable(connection *self, const ss_frame *frame,
@@ -133,9 +144,9 @@ static void take_unverifiable(connection *self, const ss_frame *frame,
     bool own_level = telegram->body != NULL && telegram->command == ss_sll_command(level, kind);
     if (own_level && ss_sll_is_connect(kind)) {
         take_incorrect(self, frame, telegram, verdict, now_us);
-    } else if (own_level && kind == SS_SLL_DISCONNECT) {
+    } else if (own_level && kind == SS_SLL_DISCONNECT && may_answer_request(telegram)) {
         /* Most likely a slave has just closed a connection from before our restart. Trying again
-         * spares the wait for the acknowledgement timeout, and does no harm if it was not so. */
+         * spares the wait for the acknowledgement timeout. */
         raise_fault(self, SS_SLL_DISCON_SND, SS_SLL_REASON_SET_UP, (ss_event){0}, now_us);
     } else if (is_request_of_another_level(self, frame)) {
         self->node.rejected++;
@@ -257,6 +268,7 @@ static void request(void *endpoint, ss_request request, uint64_t now_us) {
         self->node.stopped = true;
     } else if (awaits_restart(self)) {
         self->node.stopped = false;
+        self->node.restarted = true;
         ss_sll_connection_reset(self, now_us);
     }
 }

@@ -4,12 +4,13 @@ import itertools
 import json
 import signal
 import socket
+import subprocess
 import threading
 import time
 
 import pytest
 
-from harness import example, free_port, safespan, wait_for
+from harness import PATIENCE_S, SAFESPAN, example, free_port, safespan, wait_for
 from safe_link import multicast
 from serial_bus import SerialBus
 
@@ -189,6 +190,57 @@ def test_losing_a_network_disturbs_nothing(udp_end, source, start_gateway):
     assert "bus 1" in gateway.wait_for_event(connection="feed", cause="bus-lost")["text"]
     expect_value(source, 3, out[0])
     assert gateway.events(kind="fault") == []
+
+
+def test_a_connection_outlasts_the_loss_of_either_network(start_gateway, processes):
+    config = example("safe-link-to-canopen.json")
+    config["connections"]["onboard"].update(max_age_ms=2000, idle_timeout_ms=2000)
+    config["connections"]["drive_status"].update(sct_ms=5000, srvt_ms=255)
+    gateway = start_gateway(config)
+    sim = processes.start(
+        [SAFESPAN, "sim", gateway.config_path], gateway.state.with_name("sim"), stdin=subprocess.PIPE
+    )
+
+    def command(line):
+        sim.popen.stdin.write(f"{line}\n".encode())
+        sim.popen.stdin.flush()
+
+    def noted(cause, bus):
+        events = gateway.events(connection="onboard", cause=cause)
+        return any(f"bus {bus}" in event["text"] for event in events)
+
+    gateway.wait_for_state("running", "onboard")
+    for bus, port in enumerate(["net_a", "net_b"], 1):
+        command(f"cut {port}")
+        wait_for(lambda: noted("bus-lost", bus), f"the loss of {port}")
+        command(f"restore {port}")
+        wait_for(lambda: noted("bus-restored", bus), f"the return of {port}")
+    assert gateway.events(kind="fault", connection="onboard") == []
+    assert gateway.events(connection="onboard", cause="peer-withdrew") == []
+
+
+def test_a_serial_server_that_takes_nothing_gets_no_late_telegrams(udp_end, source, start_gateway):
+    feed, feed_port, feed_config = udp_end()
+    source.ports = [(feed, feed_port)]
+    with socket.socket() as server:
+        server.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1)
+        server.bind(("127.0.0.1", 0))
+        server.listen()
+        server.settimeout(PATIENCE_S)
+        bus = {"carrier": "profibus", "device": f"tcp://127.0.0.1:{server.getsockname()[1]}",
+               "bitrate": 187500, "address": 0, "highest_address": 1, "max_wait_ms": 400}
+        long_value = {**VALUE, "octets": 230}
+        sender = connection("multicast-sender", "bus", address=0, cycle_ms=50, send=long_value)
+        gateway = start_gateway(
+            gateway_config({"bus": bus, "udp": feed_config}, feed=from_source("udp"), out=sender)
+        )
+        with server.accept()[0] as line:
+            gateway.wait_for_event(cause="port-blocked")
+            line.settimeout(PATIENCE_S)
+            # An orderly end would mean that the waiting octets had been sent after all.
+            with pytest.raises(ConnectionResetError):
+                while line.recv(4096):
+                    pass
 
 
 def test_a_route_out_of_sl0_must_say_that_it_is_not_safe(tmp_path):

@@ -76,6 +76,32 @@ Test(point_to_point, a_restarted_master_does_not_sit_out_the_timeout) {
     cr_assert_eq(host.fault_count, 0);
 }
 
+/* Starting over would pair the confirm that is under way with the next request, which is final. */
+Test(point_to_point, a_late_disconnect_of_the_last_connection_does_not_disturb_the_set_up) {
+    static const char *const bodies[] = {"01 00", "01 05", "01 1F", "01"};
+    for (size_t i = 0; i < SS_COUNT(bodies); i++) {
+        reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
+        feed(peer_telegram(0x05, bodies[i]));
+        cr_expect(state() == SS_SLL_STATE_W_CON_ACK && test_host_take(&host) == NULL, "%zu", i);
+    }
+}
+
+Test(point_to_point, whoever_restarts_learns_why_the_new_attempt_fails) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DEFECT);
+    test_host_request(&host, SS_REQUEST_RESTART);
+    feed(peer_connect(0x02, 500, 2));
+    cr_assert(was_reported("version") && host.fault_count == 2);
+}
+
+Test(point_to_point, a_connection_that_was_established_fails_again_within_one_outage) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01"));
+    bench_connect();
+    host.input_state = SS_INPUT_WAITING; /* A host takes that for the end of the fault. */
+    feed(peer_telegram(0x09, "01"));
+    cr_assert(host.input_state == SS_INPUT_FAULT && host.fault_count == 1);
+}
+
 Test(point_to_point, the_second_error_counts_within_its_window_only) {
     static const struct {
         ss_sll_level level;
