@@ -137,12 +137,19 @@ static uint64_t supervise_heartbeat(const visit *at) {
     if (at->now_us < deadline_us) {
         return deadline_us;
     }
+    if (at->node->seen_operational) {
+        report(at, CANOPEN_CAUSE_LOST, limit_ms, NULL);
+        begin_again(at, CANOPEN_MISSING_RETRY_US);
+        return SS_NEVER;
+    }
+    /* It has never run properly, so trying again soon would only switch it on and off. */
     if (at->node->other_state != 0) {
         report(at, CANOPEN_CAUSE_LEFT, 0, canopen_state_text(at->node->other_state));
     } else {
-        report(at, CANOPEN_CAUSE_LOST, limit_ms, NULL);
+        report(at, CANOPEN_CAUSE_LOST, limit_ms,
+               "none since its start; if it cannot send any, set its heartbeat_ms to 0");
     }
-    begin_again(at, CANOPEN_MISSING_RETRY_US);
+    begin_again(at, CANOPEN_REFUSED_RETRY_US);
     return SS_NEVER;
 }
 

@@ -133,13 +133,19 @@ Test(manager, three_missed_heartbeats_interrupt) {
                      "node-lost: no heartbeat from node 5 for 1500 ms\ninterrupted 0\n");
 }
 
+Test(manager, a_device_that_never_sends_a_heartbeat_is_not_switched_on_and_off) {
+    rig_run_for(CANOPEN_REFUSED_RETRY_US);
+    cr_assert_eq(rig_count(rig.writes, "nmt=1"), 1);
+    cr_assert(!is_open(0) && strstr(rig.events, "none since its start") != NULL);
+}
+
 Test(manager, only_a_heartbeat_that_may_have_crossed_the_start_can_show_another_state) {
     rig_run_for(200 * MS);
     rig_hear("705#7f");
     cr_assert(is_open(0));
     rig_run_for(1500 * MS);
     cr_assert_not_null(strstr(rig.events, "is not Operational (Pre-operational)\ninterrupted"));
-    rig_run_for(1000 * MS);
+    rig_run_for(CANOPEN_REFUSED_RETRY_US);
     run_until_started();
     rig_hear("705#04");
     cr_assert_not_null(strstr(rig.events, "is not Operational (Stopped)\ninterrupted"));
