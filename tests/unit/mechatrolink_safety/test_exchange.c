@@ -306,3 +306,12 @@ Test(exchange, a_start_that_fails_after_its_data_was_used_is_a_fault) {
         cr_expect(slave.input_state == SS_INPUT_FAULT && last_cause_is(&slave, "no-data-to-send"));
     }
 }
+
+Test(exchange, a_start_that_fails_before_any_data_was_used_is_no_fault) {
+    slave_after(FIRST_DATA - 1);
+    wait_us(&slave, WATCHDOG_US);
+    feed(&slave, from_master(FIRST_DATA));
+    wait_us(&slave, WATCHDOG_US);
+    cr_assert_eq(test_host_status(&slave).phase, SS_FSCP19_FAILED_SAFE);
+    cr_assert(slave.delivery_count == 0 && slave.fault_count == 0);
+}
