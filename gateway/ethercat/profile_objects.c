@@ -106,8 +106,8 @@ static void answer_sdo(const reading *read, uint8_t *answer) {
     }
     ss_put_le16(answer, (uint16_t)length);
     answer[ECAT_MAILBOX_TYPE_AT] = ECAT_MAILBOX_COE;
-    answer[ECAT_COE_SERVICE_AT] = (read->abort_code != 0 ? ECAT_COE_REQUEST : ECAT_COE_RESPONSE)
-                                  << 4;
+    answer[ECAT_COE_SERVICE_AT] =
+        read->abort_code != 0 ? ECAT_COE_REQUEST << 4 : ECAT_COE_RESPONSE << 4;
     answer[ECAT_SDO_COMMAND_AT] = (uint8_t)command;
     ss_put_le32(answer + ECAT_SDO_VALUE_AT, value);
 }

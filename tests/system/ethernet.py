@@ -31,11 +31,13 @@ class Network:
             pytest.skip("it needs unshare, nsenter and ip")
         for user in ([], ["--map-root-user"]):
             unshare = ["unshare", "--net", *user]
-            if subprocess.run([*unshare, "ip", *cable.split()], capture_output=True).returncode == 0:
+            trial = subprocess.run([*unshare, "ip", *cable.split()], capture_output=True)
+            if trial.returncode == 0:
                 break
         else:
             pytest.skip("a network namespace with a veth pair cannot be made here")
-        holder = processes.start([*unshare, "sh", "-c", "echo ready; exec sleep 600"], folder / "net")
+        hold = [*unshare, "sh", "-c", "echo ready; exec sleep 600"]
+        holder = processes.start(hold, folder / "namespace")
         holder.wait_for_line("ready")
         self.enter = ["nsenter", f"--target={holder.popen.pid}", "--net"]
         self.enter += ["--user", "--preserve-credentials"] if user else []

@@ -23,7 +23,9 @@ def on_the_segment(example, name):
     (received,), (sent,) = connection["receive"]["signals"], connection["send"]["signals"]
     config["ports"] = {"segment": config["ports"]["segment"]}
     config["connections"] = {name: connection}
-    config["routes"] = [{"from": f"{name}.{received}", "to": f"{name}.{sent}", "restart": "automatic"}]
+    config["routes"] = [
+        {"from": f"{name}.{received}", "to": f"{name}.{sent}", "restart": "automatic"}
+    ]
     return config
 
 
@@ -42,7 +44,9 @@ def subdevice():
 def wait_until_running(*gateways):
     def running(gateway):
         states = {entry["state"] for entry in gateway.status()["connections"].values()}
-        return states == {"running"} or gateway.ack() is None
+        if states != {"running"}:
+            gateway.ack()
+        return states == {"running"}
 
     harness.wait_for(lambda: all([running(gateway) for gateway in gateways]), "FSoE to run")
 
@@ -67,7 +71,8 @@ def test_fsoe_runs_and_recovers_and_wireshark_reads_every_frame(network, start_g
     main = start_gateway(None, "main", prefix=network.program)
     wait_until_running(main, device)
 
-    frames = ethernet.tshark(capture, "_ws.malformed", "frame.protocols", "ecat.cmd", "ecat_mailbox.coe.sdoidx")
+    fields = "_ws.malformed", "frame.protocols", "ecat.cmd", "ecat_mailbox.coe.sdoidx"
+    frames = ethernet.tshark(capture, *fields)
     assert [frame for frame in frames if frame[0] or "ecatf:ecat" not in frame[1]] == []
     assert any("0x0b,0x0a" in frame[2] for frame in frames), "no LWR and LRD"
     assert {"0x1c12", "0x1c13", "0x1600", "0x1a00"} <= {frame[3] for frame in frames}
@@ -87,7 +92,8 @@ def test_a_scan_offers_what_runs(network, start_gateway):
     config = main_device()
     del offered["name"]
     config["ports"]["segment"]["devices"] = [{**found["device"], "watchdog_ticks": 10000}]
-    config["connections"]["cell"] = {**offered, "port": "segment", "watchdog_ms": 1000, "application_parameters": "0100"}
+    offered.update(port="segment", watchdog_ms=1000, application_parameters="0100")
+    config["connections"]["cell"] = offered
     config["routes"] = []
     wait_until_running(start_gateway(config, "main", prefix=network.program), device)
 
@@ -105,7 +111,20 @@ def test_a_pdu_of_another_size_is_refused_with_both_shown(network, start_gateway
     assert device.status()["ports"]["segment"]["frames_received"] == 0
 
 
-def test_a_safety_plc_reaches_a_terminal_by_copies_and_the_gateway_by_a_link(network, start_gateway):
+def test_a_subdevice_that_changes_its_slots_is_refused(network, start_gateway, tmp_path):
+    config = subdevice()
+    device = start_gateway(config, "device", prefix=network.program)
+    main = start_gateway(main_device(), "main", prefix=network.program)
+    wait_until_running(main, device)
+    config["connections"]["plc"]["receive"]["octets"] = 4
+    (tmp_path / "wider.json").write_text(json.dumps(config))
+    activated = device.command("activate", tmp_path / "wider.json")
+    assert activated.returncode == 0, activated.stderr
+    refusal = main.wait_for_event(cause="ethercat-pdo-map")
+    assert "configured 0x1600:48, found 0x1600:88" in refusal["text"]
+
+
+def test_a_safety_plc_reaches_a_terminal_and_the_gateway(network, start_gateway):
     """One emulated device plays the PLC, with two masters, and the terminal."""
 
     def fsoe(role, address, link, **more):
@@ -140,7 +159,8 @@ def test_eap_runs_on_raw_ethernet(network, start_gateway):
     network.ip("link set ecat0 address 02:00:00:00:00:0a")
     master, slave = main_device(), subdevice()
     master["ports"]["segment"] = {"carrier": "eap", "interface": "ecat0"}
-    slave["ports"]["segment"] = {"carrier": "eap", "interface": "ecat1", "peer": "02:00:00:00:00:0A"}
+    slave["ports"]["segment"] = {"carrier": "eap", "interface": "ecat1"}
+    slave["ports"]["segment"]["peer"] = "02:00:00:00:00:0A"
     master["connections"]["cell"]["link"] = {"send_id": 1, "receive_id": 2}
     slave["connections"]["plc"]["link"] = {"send_id": 2, "receive_id": 1}
     wait_until_running(
@@ -161,7 +181,8 @@ def test_the_esi_file_describes_the_subdevice():
     root = ElementTree.fromstring(result.stdout)
     assert root.find(".//Device/Type").get("ProductCode") == "#x53530001"
     assert [sm.get("DefaultSize") for sm in root.iter("Sm")] == ["128", "128", "6", "7"]
-    assert [bits.text for bits in root.findall(".//Module/TxPdo/Entry/BitLen")] == "8 8 8 16 16".split()
+    sizes = [int(bits.text) for bits in root.findall(".//Module/TxPdo/Entry/BitLen")]
+    assert sizes == [8, 8, 8, 16, 16]
 
     refused = safespan("export-esi", example, "--port", "machine")
     assert refused.returncode == 2 and "no port named machine has the carrier" in refused.stderr

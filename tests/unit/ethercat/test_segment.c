@@ -95,6 +95,26 @@ Test(segment, any_frame_of_the_start_up_may_be_lost_or_doubled) {
     }
 }
 
+Test(segment, both_ends_recover_from_damaged_frames) {
+    start(1);
+    uint32_t dice = 1;
+    for (int i = 0; i < 20000; i++) {
+        line.now_us += MS;
+        ecat_segment_service(&line.segment, line.now_us);
+        ecat_frame *frame = &line.queue[0];
+        dice = dice * 1664525 + 1013904223;
+        if (line.queued > 0 && i % 16 == 0) {
+            frame->octets[(dice >> 8) % frame->size] = (uint8_t)(dice >> 24);
+            ecat_subdevice_process(&line.devices[0].device, frame->octets, frame->size,
+                                   line.now_us);
+        }
+        ecat_segment_receive(&line.segment, frame->octets, line.queued > 0 ? frame->size : 0,
+                             line.now_us);
+        line.queued = 0;
+    }
+    cr_assert(line_run_to_op(1, 12000 * MS), "%s", line.log);
+}
+
 Test(segment, inputs_that_were_overtaken_are_dropped) {
     start(1);
     ecat_frame frames[2];
