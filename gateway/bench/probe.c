@@ -2,14 +2,13 @@
 
 #include "adapters/fsoe/fsoe.h"
 #include "adapters/octets.h"
+#include "gateway/bench/line.h"
 #include "gateway/support/address.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/log.h"
 #include "gateway/support/scratch.h"
 
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/prctl.h>
 #include <sys/timerfd.h>
 #include <unistd.h>
 
@@ -78,18 +77,11 @@ static bool start_master(fsoe_probe *self, uint32_t watchdog_ms) {
 }
 
 static int open_socket(unsigned own_port, unsigned far_port) {
-    socket_address own = {
-        .v4 = {AF_INET, htons((uint16_t)own_port), {htonl(INADDR_LOOPBACK)}, {0}}};
-    socket_address far = own;
-    far.v4.sin_port = htons((uint16_t)far_port);
     struct timeval limit = {.tv_sec = PROBE_PATIENCE_MS / 1000};
-    int descriptor = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-    if (descriptor >= 0 &&
-        (bind(descriptor, &own.any, address_size(&own)) != 0 ||
-         (far_port != 0 && connect(descriptor, &far.any, address_size(&far)) != 0) ||
-         (far_port != 0 &&
-          setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit)))) {
-        close(descriptor);
+    int descriptor = line_open(SOCK_DGRAM, &own_port);
+    if (!line_connect(descriptor, far_port) ||
+        setsockopt(descriptor, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit) != 0) {
+        line_close(descriptor);
         return -1;
     }
     return descriptor;
@@ -113,18 +105,13 @@ static void send_back(int descriptor, uint64_t delay_us) {
 }
 
 static pid_t start_bare(unsigned port_number, uint64_t delay_us) {
-    int descriptor = open_socket(port_number, 0);
-    pid_t child = descriptor >= 0 ? fork() : -1;
+    int descriptor = line_open(SOCK_DGRAM, &port_number);
+    pid_t child = descriptor >= 0 ? line_fork() : -1;
     if (child == 0) {
-        /* Like the gateway, it gets a session, and with that a scheduling group, of its own. */
-        setsid();
-        prctl(PR_SET_PDEATHSIG, SIGTERM);
         send_back(descriptor, delay_us);
         _exit(EXIT_FAILURE);
     }
-    if (descriptor >= 0) {
-        close(descriptor);
-    }
+    line_close(descriptor);
     return child;
 }
 
@@ -172,8 +159,8 @@ void probe_stop(fsoe_probe *self) {
     free(self->endpoint);
 }
 
-static bool send_after_pause(const fsoe_probe *self, int descriptor, double *sent_us) {
-    usleep(PROBE_PERIOD_US / 2);
+static bool send_in_slot(fsoe_probe *self, int descriptor, double *sent_us) {
+    line_await_slot(&self->slot_us, PROBE_PERIOD_US / 2.0);
     *sent_us = bench_now_us();
     return send(descriptor, self->pdu, self->pdu_size, 0) >= 0;
 }
@@ -195,7 +182,7 @@ static bool exchange(fsoe_probe *self, double *sent_us, double *arrived_us) {
     self->time_us += PROBE_PERIOD_US;
     self->operations->supervise(self->endpoint, self->time_us);
     self->operations->transmit(self->endpoint, self->time_us);
-    return send_after_pause(self, self->gateway_socket, sent_us) && probe_listen(self, arrived_us);
+    return send_in_slot(self, self->gateway_socket, sent_us) && probe_listen(self, arrived_us);
 }
 
 bool probe_time_gateway(fsoe_probe *self, double *time_us) {
@@ -205,10 +192,10 @@ bool probe_time_gateway(fsoe_probe *self, double *time_us) {
     return answered;
 }
 
-bool probe_time_bare(const fsoe_probe *self, double *time_us) {
+bool probe_time_bare(fsoe_probe *self, double *time_us) {
     uint8_t octets[SS_MAX_FRAME_OCTETS];
     double sent_us = 0;
-    bool answered = send_after_pause(self, self->bare_socket, &sent_us) &&
+    bool answered = send_in_slot(self, self->bare_socket, &sent_us) &&
                     recv(self->bare_socket, octets, sizeof octets, 0) >= 0;
     *time_us = bench_now_us() - sent_us;
     return answered;
@@ -232,5 +219,7 @@ bool probe_time_rounds(fsoe_probe *self, size_t count, double *gateway_us, doubl
             return false;
         }
     }
+    line_count_late_starts(gateway_us, count, PROBE_PERIOD_US);
+    line_count_late_starts(bare_us, count, PROBE_PERIOD_US);
     return true;
 }
