@@ -8,9 +8,9 @@ const ss_cause ss_cclink_ie_causes[SS_CCLINK_IE_CAUSE_NONE] = {
          "Look for a switch or a second path that reorders or repeats frames."},
     [SS_CCLINK_IE_CAUSE_LOSS] =
         {"loss", SS_EVENT_FAULT,
-         "a PDU is missing: {0} us between two stamps, and the transmission interval is {1} us",
-         "Check cables and switches. If the peer was merely late, lengthen its transmission "
-         "interval."},
+         "a PDU was lost or sent late: {0} us between two stamps, and the limit is {1} us",
+         "Check cables and switches. If the peer was held up, lengthen its transmission interval "
+         "at both ends."},
     [SS_CCLINK_IE_CAUSE_INTERVAL] =
         {"interval", SS_EVENT_FAULT,
          "only {0} us between two stamps; a loss would go unseen at a transmission interval of {1} "

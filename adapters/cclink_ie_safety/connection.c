@@ -85,6 +85,12 @@ void ss_cclink_ie_warn(ss_cclink_ie_connection *connection, ss_cclink_ie_cause c
 void ss_cclink_ie_report_record(ss_cclink_ie_connection *connection, const ss_cclink_ie_pdu *pdu) {
     ss_cclink_ie_record record = {(uint16_t)ss_cclink_ie_get(pdu, SS_CCLINK_IE_ERROR_CATEGORY),
                                   (uint16_t)ss_cclink_ie_get(pdu, SS_CCLINK_IE_ERROR_CODE)};
+    /* A peer that only followed this end has no cause of its own to add. */
+    ss_cclink_ie_record followed = ss_cclink_ie_record_of(SS_CCLINK_IE_CAUSE_PEER_ERROR);
+    if (record.category == followed.category && record.code == followed.code &&
+        connection->cause != SS_CCLINK_IE_CAUSE_PEER_ERROR) {
+        return;
+    }
     report_once(connection, SS_CCLINK_IE_CAUSE_PEER_RECORD,
                 (ss_event){.values = {record.category, record.code},
                            .detail = ss_cclink_ie_record_meaning(record)});

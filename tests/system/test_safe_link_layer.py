@@ -192,6 +192,13 @@ def test_losing_a_network_disturbs_nothing(udp_end, source, start_gateway):
     assert gateway.events(kind="fault") == []
 
 
+def test_the_master_example_runs_on_profibus_against_sim(start_gateway, processes):
+    gateway = start_gateway(example("fsoe-to-safe-link.json"))
+    processes.start([SAFESPAN, "sim", gateway.config_path], gateway.state.with_name("sim"))
+    gateway.wait_for_event(cause="ring-joined")
+    gateway.wait_for_event(connection="stm", cause="running")
+
+
 def test_a_connection_outlasts_the_loss_of_either_network(start_gateway, processes):
     config = example("safe-link-to-canopen.json")
     config["connections"]["onboard"].update(max_age_ms=2000, idle_timeout_ms=2000)

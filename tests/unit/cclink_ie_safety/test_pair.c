@@ -409,9 +409,9 @@ Test(pair, wrong_settings_are_reported_once_and_retried_until_they_are_right) {
     ends[SLAVE].settings.common.send_octets++;
     connect_pair();
     const test_host *master = &ends[MASTER].host;
-    cr_assert_eq(master->event_count, 3);
+    cr_assert_eq(master->event_count, 2, "the slave's record only says that we were first");
     cr_expect_str_eq(master->events[0].cause->name, "station-parameter");
-    cr_expect_str_eq(master->events[2].cause->name, "also-data-size");
+    cr_expect_str_eq(master->events[1].cause->name, "also-data-size");
     cr_expect_eq(ends[SLAVE].host.events[1].values[0], 314);
     ends[SLAVE].settings = script_settings(SLAVE);
     start_end(&ends[SLAVE]);
