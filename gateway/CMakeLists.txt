@@ -1,5 +1,5 @@
 pkg_check_modules(gateway_libraries REQUIRED IMPORTED_TARGET libuv jansson libsocketcan expat
-                  inih)
+                  inih zlib)
 find_library(mbedcrypto_library mbedcrypto REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
