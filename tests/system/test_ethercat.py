@@ -174,7 +174,7 @@ def test_eap_runs_on_raw_ethernet(network, start_gateway):
     }
 
 
-def test_the_esi_file_describes_the_subdevice():
+def test_the_esi_file_describes_the_subdevice(tmp_path):
     example = harness.PROJECT / "examples/ethercat-subdevice.json"
     result = safespan("export-esi", example, "--port", "segment")
     assert result.returncode == 0, result.stderr
@@ -183,6 +183,12 @@ def test_the_esi_file_describes_the_subdevice():
     assert [sm.get("DefaultSize") for sm in root.iter("Sm")] == ["128", "128", "6", "7"]
     sizes = [int(bits.text) for bits in root.findall(".//Module/TxPdo/Entry/BitLen")]
     assert sizes == [8, 8, 8, 16, 16]
+
+    (tmp_path / "device.xml").write_text(result.stdout)
+    (device,) = json.loads(safespan("import", tmp_path / "device.xml", "--json").stdout)["devices"]
+    (connection,) = device["connections"]
+    assert device["device"]["inputs"] == [{"pdo": "0x1A00", "bits": 56}]
+    assert connection["application_parameters"] == "0100"
 
     refused = safespan("export-esi", example, "--port", "machine")
     assert refused.returncode == 2 and "no port named machine has the carrier" in refused.stderr
