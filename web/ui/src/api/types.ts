@@ -270,11 +270,3 @@ export interface Recording {
   ports: string[];
   frames: Frame[];
 }
-
-export interface Device {
-  name: string;
-  product_code?: Json;
-  note?: string | null;
-  device?: JsonObject | null;
-  connections: JsonObject[];
-}

@@ -8,13 +8,14 @@ interface Props {
   /** The label of the button that submits. */
   confirm: string;
   disabled?: boolean;
+  wide?: boolean;
   /** The dialog closes after it, or stays and shows why it failed. */
   onConfirm: () => unknown;
   onClose: () => void;
   children: ComponentChildren;
 }
 
-export function Dialog({ title, confirm, disabled, onConfirm, onClose, children }: Props) {
+export function Dialog({ title, confirm, disabled, wide, onConfirm, onClose, children }: Props) {
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
   const action = useAction();
@@ -32,7 +33,12 @@ export function Dialog({ title, confirm, disabled, onConfirm, onClose, children 
   }
 
   return (
-    <dialog ref={dialog} aria-labelledby={titleId} onCancel={close}>
+    <dialog
+      ref={dialog}
+      class={wide ? "wide" : undefined}
+      aria-labelledby={titleId}
+      onCancel={close}
+    >
       <Form onSubmit={() => action.run(submit)}>
         <h2 id={titleId}>{title}</h2>
         {children}

@@ -53,3 +53,11 @@ export function localTime(iso: string): string {
 export function utcTime(iso: string): string {
   return `${iso.slice(0, 19).replace("T", " ")} UTC`;
 }
+
+/** Keeps the end, where similar names usually differ. */
+export function clipped(text: string, length: number): string {
+  const characters = [...text];
+  return characters.length > length
+    ? [...characters.slice(0, length - 5), "…", ...characters.slice(-4)].join("")
+    : text;
+}

@@ -174,7 +174,7 @@ export function FileButton({ label, onFile }: { label: string; onFile: (file: Fi
 
 export function More({ onClick }: { onClick?: () => void }) {
   return onClick ? (
-    <button class="more" onClick={onClick}>
+    <button type="button" class="more" onClick={onClick}>
       Show more
     </button>
   ) : null;

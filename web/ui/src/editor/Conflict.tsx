@@ -1,7 +1,7 @@
 import type { Revision } from "../api/types";
 import { describe } from "../common/format";
 import { Notice, Table, Time } from "../common/widgets";
-import { edit, isEdited, startDraft, type Base, type Draft } from "./model/draft";
+import { edit, startDraft, type Base, type Draft } from "./model/draft";
 import { merge } from "./model/merge";
 
 /** Another revision runs than the one that the draft was made from. */
@@ -14,9 +14,6 @@ export function Conflict({
   running: Revision;
   base: Base;
 }) {
-  if (!isEdited(current)) {
-    return null;
-  }
   const { document, clashes } = merge(current.base.config, current.document, base.config);
 
   // An edit of its own, so that undo leads back to what runs and discarding can be undone.

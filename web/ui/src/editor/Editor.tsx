@@ -1,9 +1,9 @@
 import { asList, asObject, entriesOf, type JsonObject } from "../common/json";
 import { href } from "../common/router";
 import { Notice } from "../common/widgets";
-import { errorCount, problemsWithin, useEditor } from "./context";
+import { errorCount, useEditor } from "./context";
 import { destinations, sources } from "./model/signals";
-import { ErrorMark, ProblemList } from "./ProblemList";
+import { ErrorMark, placeOf, ProblemList } from "./ProblemList";
 import { Connections } from "./sections/Connections";
 import { General, Groups, Logic } from "./sections/Others";
 import { Ports } from "./sections/Ports";
@@ -74,7 +74,9 @@ export function Editor({ section, item }: { section?: string; item?: string }) {
             <span class="muted">
               {asList(document[name]).length + Object.keys(asObject(document[name])).length || ""}
             </span>
-            <ErrorMark errors={errorCount(problemsWithin(problems, [name]))} />
+            <ErrorMark
+              errors={errorCount(problems.filter((problem) => placeOf(problem)[0] === name))}
+            />
           </a>
         ))}
       </nav>

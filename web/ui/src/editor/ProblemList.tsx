@@ -18,12 +18,17 @@ export function ErrorMark({ errors }: { errors: number }) {
   ) : null;
 }
 
-/** Opens the item that a problem is in, and moves to its field once that is drawn. */
-function visit({ pointer }: Problem): void {
+/** The editor's section, and the item in it. */
+export function placeOf({ pointer }: Problem): string[] {
   const path = pathOf(pointer);
-  go("editor", ...(SECTIONS.includes(path[0] ?? "") ? path.slice(0, 2) : ["gateway"]));
+  return SECTIONS.includes(path[0] ?? "") ? path.slice(0, 2) : ["gateway"];
+}
+
+/** Opens the item that a problem is in, and moves to its field once that is drawn. */
+function visit(problem: Problem): void {
+  go("editor", ...placeOf(problem));
   requestAnimationFrame(() => {
-    const field = document.querySelector(`[data-pointer="${CSS.escape(pointer)}"]`);
+    const field = document.querySelector(`[data-pointer="${CSS.escape(problem.pointer)}"]`);
     (field ?? document.querySelector(".tabs"))?.scrollIntoView({ block: "center" });
     field?.querySelector<HTMLElement>("input, select, button")?.focus();
   });

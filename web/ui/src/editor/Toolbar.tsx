@@ -36,11 +36,9 @@ async function importFile(file: File): Promise<void> {
 
 function onShortcut(event: KeyboardEvent): void {
   const key = event.key.toLowerCase();
-  if (
-    (event.ctrlKey || event.metaKey) &&
-    (key === "z" || key === "y") &&
-    !document.querySelector("dialog")
-  ) {
+  // Text in these is not part of the draft, and has the browser's own undo.
+  const elsewhere = document.querySelector("dialog, [type=search]:focus, .name-field :focus");
+  if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y") && !elsewhere) {
     event.preventDefault();
     (key === "y" || event.shiftKey ? redo : undo)();
   }

@@ -1,4 +1,4 @@
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import { useCatalogue, useGet } from "../api/hooks";
 import { live } from "../api/live";
 import type { Revision } from "../api/types";
@@ -99,7 +99,7 @@ export function Workbench(place: Place) {
     checksum: running.checksum,
     config: running.config ?? { format },
   };
-  useEffect(() => base && openDraft(base), [running]);
+  useLayoutEffect(() => base && openDraft(base), [running]);
   return current && running && base ? (
     <OpenDraft {...place} current={current} running={running} base={base} />
   ) : (

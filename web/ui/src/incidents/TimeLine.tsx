@@ -1,12 +1,12 @@
 import type { Frame, Recording } from "../api/types";
-import { milliseconds } from "../common/format";
+import { clipped, milliseconds } from "../common/format";
 
 export interface Entry {
   frame: Frame;
   recording: Recording;
 }
 
-const WIDTH = 1100;
+const WIDTH = 960;
 const LEFT = 130;
 const RIGHT = WIDTH - 40;
 const TOP = 22;
@@ -22,6 +22,21 @@ function gridTimes(firstMs: number, lastMs: number): number[] {
   return Array.from(
     { length: Math.floor(lastMs / step) - first + 1 },
     (_, index) => (first + index) * step,
+  );
+}
+
+/** Before its first stored frame, a connection was not silent but unrecorded. */
+function Unrecorded({ until }: { until: number }) {
+  const width = until - LEFT - 4;
+  return width < 4 ? null : (
+    <g class="unrecorded">
+      <path d={`M${LEFT} ${-TICK}h${width}v${2 * TICK}h${-width}z`} />
+      {width > 90 && (
+        <text x={LEFT + width / 2} y="4">
+          not recorded
+        </text>
+      )}
+    </g>
   );
 }
 
@@ -57,7 +72,7 @@ export function TimeLine({
       {recordings.map((recording, lane) => (
         <g class="lane" transform={`translate(0 ${TOP + (lane + 0.5) * LANE})`}>
           <text class="name" y="4">
-            {[...recording.connection].slice(0, 12).join("")}
+            {clipped(recording.connection, 12)}
           </text>
           <text class="way" x={LEFT - 8} y="-4">
             in
@@ -66,6 +81,7 @@ export function TimeLine({
             out
           </text>
           <path d={`M${LEFT} 0H${RIGHT}`} />
+          <Unrecorded until={x(recording.frames[0]?.offset_ms ?? firstMs)} />
           {recording.frames.map((frame) => (
             <rect
               class={frame === selected?.frame ? "selected" : frame.sent ? "sent" : "received"}

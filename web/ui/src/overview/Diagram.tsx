@@ -1,6 +1,6 @@
 import { useCatalogue } from "../api/hooks";
 import type { ConnectionStatus, PortStatus, Status } from "../api/types";
-import { count } from "../common/format";
+import { clipped, count } from "../common/format";
 import { Icon } from "../common/Icon";
 import { own } from "../common/json";
 import { labelOf } from "../editor/model/schema";
@@ -19,11 +19,6 @@ import {
 
 const MOST_LABELLED_FLOWS = 5;
 
-function clipped(text: string, length: number): string {
-  const characters = [...text];
-  return characters.length > length ? `${characters.slice(0, length - 1).join("")}…` : text;
-}
-
 function PortBox({ box, port, layout }: { box: Box; port: PortStatus; layout: Layout }) {
   const height = Math.min(layout.nodeHeight, 44);
   return (
@@ -31,7 +26,7 @@ function PortBox({ box, port, layout }: { box: Box; port: PortStatus; layout: La
       <title>{`Port ${box.name}: ${port.problem ?? port.carrier}`}</title>
       <rect y={-height / 2} width={PORT_WIDTH} height={height} rx="4" />
       <text class="name" x="12" y={layout.compact ? 5 : -3}>
-        {clipped(box.name, 12)}
+        {clipped(box.name, 11)}
       </text>
       {!layout.compact && (
         <text class="detail" x="12" y="13">
@@ -82,14 +77,14 @@ function ConnectionBox({
       <rect y={-nodeHeight / 2} width={NODE_WIDTH} height={nodeHeight} rx="5" />
       <Icon name={tone} x={11} y={baseline - 13} />
       <text class="name" x="34" y={baseline}>
-        {clipped(box.name, 15)}
+        {clipped(box.name, 14)}
       </text>
       <text class="state" x={NODE_WIDTH - 12} y={baseline}>
         {label}
       </text>
       {!compact && (
         <text class="detail" x="34" y="15">
-          {clipped(kind, 31)}
+          {clipped(kind, 28)}
         </text>
       )}
     </g>

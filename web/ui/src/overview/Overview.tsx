@@ -79,6 +79,7 @@ export function Overview() {
           Verification report
         </a>
       </Heading>
+      <DemoButtons />
       {stale ? (
         <Notice tone="warning">
           <b>
@@ -91,7 +92,7 @@ export function Overview() {
         <StopPanel status={status} />
       )}
       <HistoryWarnings status={status} />
-      <DemoButtons />
+
       <Plant status={stale ? withoutLiveValues(status) : status} />
     </>
   );

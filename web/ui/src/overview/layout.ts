@@ -1,10 +1,10 @@
 // Places ports and their connections in two columns, with the routes between them.
 import type { Flow } from "./flows";
 
-export const WIDTH = 1100;
-export const PORT_WIDTH = 140;
-export const NODE_WIDTH = 240;
-const PORT_GAP = 36;
+export const WIDTH = 940;
+export const PORT_WIDTH = 124;
+export const NODE_WIDTH = 224;
+const PORT_GAP = 26;
 const MARGIN = 12;
 const GROUP_GAP = 12;
 const COMPACT_FROM = 13;
@@ -100,7 +100,7 @@ export function flowShape(from: Box, to: Box, nodeHeight: number) {
   const lane = (nodeHeight / 4.5) * (crossing ? -inward(from) : from.y < to.y ? -1 : 1);
   const [x1, y1] = [innerEdge(from), from.y + lane];
   const [x2, y2] = [innerEdge(to) + 8 * inward(to), to.y + (crossing ? lane : -lane)];
-  const reach = crossing ? Math.abs(x2 - x1) / 2 : Math.min(130, 50 + Math.abs(y2 - y1) / 4);
+  const reach = crossing ? Math.abs(x2 - x1) / 2 : Math.min(110, 50 + Math.abs(y2 - y1) / 4);
   const [c1, c2] = [x1 + reach * inward(from), x2 + reach * inward(to)];
   return {
     curve: `M${x1} ${y1}C${c1} ${y1} ${c2} ${y2} ${x2} ${y2}`,

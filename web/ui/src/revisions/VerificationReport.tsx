@@ -1,6 +1,7 @@
+import { useEffect } from "preact/hooks";
 import { useCatalogue, useGet } from "../api/hooks";
 import type { Bound, ConnectionReport, Parameter, RouteReport, Verification } from "../api/types";
-import { describe, milliseconds, someOf, utcTime } from "../common/format";
+import { describe, milliseconds, sentence, someOf, utcTime } from "../common/format";
 import {
   asList,
   asObject,
@@ -57,10 +58,6 @@ function Connection({
   const path = ["connections", name];
   const connection = asObject(getIn(config, path));
   const keys = keysAt(catalogue, config, "connection", path);
-  const figures = report.figures.map(({ label, value, unit }): [string, string] => [
-    label,
-    `${value} ${unit ?? ""}`,
-  ]);
   return (
     <Panel
       title={`Connection ${name}`}
@@ -70,7 +67,10 @@ function Connection({
         </span>
       }
     >
-      <Facts facts={[...settings(keys, { ...connection, ...report.parameters }), ...figures]} />
+      <Facts facts={settings(keys, { ...connection, ...report.parameters })} />
+      {report.figures.map(({ label, value, unit }) => (
+        <p class="help">{sentence(`${label}: ${value} ${unit ?? ""}`.trim())}</p>
+      ))}
       {DIRECTIONS.filter((direction) => connection[direction]).map((direction) => {
         const columns = keysAt(catalogue, config, "signal", [...path, direction]);
         return (
@@ -160,6 +160,12 @@ function Derivations({ routes }: { routes: RouteReport[] }) {
 export function VerificationReport({ id }: { id: number }) {
   const routeKeys = useCatalogue().keys.route ?? [];
   const { data, error } = useGet<Verification>(id ? `/revisions/${id}/report` : "/config/report");
+  useEffect(() => {
+    // For the margin of each printed sheet.
+    const { style } = document.documentElement;
+    style.setProperty("--running-head", JSON.stringify(`Checksum ${data?.checksum}`));
+    return () => void style.removeProperty("--running-head");
+  }, [data]);
   if (!data) {
     return <Pending error={error} />;
   }

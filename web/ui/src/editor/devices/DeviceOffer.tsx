@@ -1,9 +1,8 @@
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { useCatalogue } from "../../api/hooks";
-import type { Device } from "../../api/types";
 import { Dialog } from "../../common/Dialog";
-import { hexadecimal } from "../../common/format";
-import { asList, asObject, asText, equal, getIn, setIn, type JsonObject } from "../../common/json";
+import { asObject, asText, type JsonObject } from "../../common/json";
 import { go } from "../../common/router";
 import { useLimit } from "../../common/useLimit";
 import { Check, More, Notice, Select } from "../../common/widgets";
@@ -11,119 +10,89 @@ import { useEditor } from "../context";
 import { portsFor } from "../forms/candidates";
 import { edit } from "../model/draft";
 import { freeName } from "../model/names";
-import { DIRECTIONS, labelOf, named } from "../model/schema";
+import { labelOf, named } from "../model/schema";
+import { DeviceChoice } from "./DeviceChoice";
+import { adopt, takesDevices, withSettings, type Offer, type Settings } from "./offer";
 
-export interface Offer {
-  origin: string;
+interface Props {
+  title: string;
+  /** Absent while it is being fetched. */
+  offer?: Offer;
   /** The port that was scanned. */
-  port?: string;
-  /** The key of the port whose list takes a device's record. */
-  device_list?: string;
-  devices: Device[];
-}
-
-interface Choice {
-  device: Device;
-  connection: JsonObject;
-}
-
-function adopt(
-  document: JsonObject,
-  { device, connection }: Choice,
-  port: string,
-  deviceList?: string,
-): JsonObject {
-  const { name, ...settings } = connection;
-  const given = freeName(asText(name) || "device", asObject(document.connections));
-  const added = setIn(document, ["connections", given], { ...settings, port });
-  if (!deviceList || !device.device) {
-    return added;
-  }
-  const records = asList(getIn(added, ["ports", port, deviceList]));
-  return records.some((record) => equal(record, device.device))
-    ? added
-    : setIn(added, ["ports", port, deviceList], [...records, device.device]);
-}
-
-function sizes(connection: JsonObject): string {
-  return DIRECTIONS.filter((direction) => connection[direction])
-    .map((direction) => `${direction}s ${asText(getIn(connection, [direction, "octets"]))} octets`)
-    .join(", ");
+  scanned?: string;
+  onClose: () => void;
+  children?: ComponentChildren;
 }
 
 /** Lets the engineer choose among the connections that a file or a scan proposes. */
-export function DeviceOffer({ offer, onClose }: { offer: Offer; onClose: () => void }) {
+export function DeviceOffer({ title, offer = { devices: [] }, scanned, onClose, children }: Props) {
   const catalogue = useCatalogue();
   const { document } = useEditor();
-  const all = offer.devices.flatMap((device) =>
-    device.connections.map((connection) => ({ device, connection })),
-  );
-  const [picked, setPicked] = useState(
-    all.length === 1 ? all.map(({ connection }) => connection) : [],
-  );
-  const [wantedPort, setWantedPort] = useState(offer.port);
+  const [ticked, setTicked] = useState<JsonObject[]>([]);
+  const [settings, setSettings] = useState<Settings>(new Map());
+  const [wantedPort, setWantedPort] = useState(scanned);
+  const [managed, setManaged] = useState(true);
   const [devices, more] = useLimit(offer.devices, 50);
-  const protocol = asText((picked[0] ?? all[0]?.connection)?.protocol);
+
+  const all = offer.devices.flatMap((device) => device.connections);
+  const picked = all.filter((connection) => ticked.includes(connection));
+  const protocol = asText((picked[0] ?? all[0])?.protocol);
   const ports = portsFor(catalogue, document, protocol).filter(
-    ({ name }) => name === (offer.port ?? name),
+    ({ name }) => name === (scanned ?? name),
   );
-  const port = (named(ports, wantedPort) ?? ports[0])?.name;
+  const port = (named(ports, wantedPort) ?? ports[0])?.name ?? "";
+  const manageable = takesDevices(catalogue, document, port, offer);
 
   function add() {
-    const chosen = all.filter(({ connection }) => picked.includes(connection));
-    const firstName = freeName(asText(chosen[0]?.connection.name), asObject(document.connections));
+    const list = manageable && managed ? offer.device_list : undefined;
     edit((before) =>
-      chosen.reduce(
-        (result, choice) => adopt(result, choice, port ?? "", offer.device_list),
-        before,
-      ),
+      offer.devices.reduce((result, device) => {
+        const connections = device.connections
+          .filter((connection) => picked.includes(connection))
+          .map((connection) => withSettings(device, connection, settings));
+        return adopt(result, device, connections, port, list);
+      }, before),
     );
-    go("editor", "connections", firstName);
+    go("editor", "connections", freeName(asText(picked[0]?.name), asObject(document.connections)));
   }
 
   return (
     <Dialog
-      title={`Devices in ${offer.origin}`}
+      title={title}
+      wide
       confirm="Add"
       disabled={picked.length === 0 || !port}
       onConfirm={add}
       onClose={onClose}
     >
-      {all.length === 0 && <Notice tone="info">No safety connection was found.</Notice>}
-      {devices.map(({ name, product_code: code, note, connections }) => (
-        <fieldset>
-          <legend>
-            {name} {typeof code === "number" && <span class="muted">{hexadecimal(code)}</span>}
-          </legend>
-          {note && <p class="help">{note}</p>}
-          {connections.map((connection) => (
-            <Check
-              checked={picked.includes(connection)}
-              onValue={(on) =>
-                setPicked(
-                  on ? [...picked, connection] : picked.filter((other) => other !== connection),
-                )
-              }
-            >
-              <b>{asText(connection.name)}</b>{" "}
-              <span class="muted">
-                {labelOf(catalogue.protocols, connection.protocol)} {asText(connection.role)},{" "}
-                {sizes(connection)}
-              </span>
-            </Check>
-          ))}
-        </fieldset>
+      {children}
+      {devices.map((device) => (
+        <DeviceChoice
+          device={device}
+          picked={picked}
+          onPick={setTicked}
+          settings={settings}
+          onSettings={setSettings}
+        />
       ))}
       <More onClick={more} />
-      {port ? (
-        <Select label="Port" value={port} options={ports} onValue={setWantedPort} />
-      ) : (
-        all.length > 0 && (
-          <Notice tone="warning">
-            The draft has no port for {labelOf(catalogue.protocols, protocol)}. Add one first.
-          </Notice>
-        )
+      {port && <Select label="Port" value={port} options={ports} onValue={setWantedPort} />}
+      {!port && all.length > 0 && (
+        <Notice tone="warning">
+          The draft has no port for {labelOf(catalogue.protocols, protocol)}. Add one first.
+        </Notice>
+      )}
+      {manageable && (
+        <Check checked={managed} onValue={setManaged}>
+          The gateway sets up and starts the device
+        </Check>
       )}
     </Dialog>
   );
+}
+
+export function NothingFound({ offer }: { offer?: Offer }) {
+  return offer?.devices.every(({ connections }) => connections.length === 0) ? (
+    <Notice tone="info">No safety connection was found.</Notice>
+  ) : null;
 }

@@ -1,8 +1,12 @@
 import { useId } from "preact/hooks";
+import { useCatalogue } from "../../api/hooks";
 import type { Parameter, Problem } from "../../api/types";
 import { sentence } from "../../common/format";
 import { getIn, pointerOf, type Path } from "../../common/json";
 import { problemsWithin, useEditor } from "../context";
+import { decidesKind } from "../model/items";
+import { named } from "../model/schema";
+import { candidates } from "./candidates";
 import { Control } from "./controls";
 import { FreeIds } from "./FreeIds";
 import { rangeOf } from "./text";
@@ -34,7 +38,10 @@ export function Field({ parameter, within, row }: Props) {
   const path = [...within, parameter.name];
   const found = problemsWithin(problems, path);
   const missing = parameter.required && found.length > 0 && getIn(document, path) === undefined;
-  const help = `${parameter.help} ${rangeOf(parameter)}`;
+  const catalogue = useCatalogue();
+  const help = decidesKind(parameter)
+    ? named(candidates(catalogue, document, parameter, path), getIn(document, path))?.help
+    : `${parameter.help} ${rangeOf(parameter)}`;
   const attributes = {
     id,
     "aria-invalid": found.some(({ severity }) => severity === "error"),

@@ -6,7 +6,7 @@ import { asList, asText, equal, getIn, type Path } from "../../common/json";
 import { IconButton, type Option } from "../../common/widgets";
 import { useEditor } from "../context";
 import { edit, setValue, typeValue } from "../model/draft";
-import { changeKind } from "../model/items";
+import { changeKind, decidesKind } from "../model/items";
 import { candidates } from "./candidates";
 import { formatText, parseText } from "./text";
 
@@ -20,9 +20,6 @@ export interface ControlProps {
     "aria-label"?: string;
   };
 }
-
-/** Choosing one of these decides which other keys an object has. */
-const KINDS = ["protocol", "role", "carrier", "function"];
 
 function TextControl({ parameter, path, attributes }: ControlProps) {
   const { signal_types: signalTypes } = useCatalogue();
@@ -89,7 +86,7 @@ function SelectControl({ parameter, path, attributes }: ControlProps) {
   const known = candidates(catalogue, document, parameter, path);
   const optional = !parameter.required && parameter.default === undefined;
   function choose(name: string) {
-    if (KINDS.includes(parameter.refers_to ?? "")) {
+    if (decidesKind(parameter)) {
       edit((before) => changeKind(catalogue, before, path, name));
     } else {
       setValue(path, name === "" || name === parameter.default ? undefined : name);

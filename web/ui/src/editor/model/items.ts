@@ -1,14 +1,19 @@
 // New ports, connections and blocks, and changes of their kind.
-import type { Catalogue } from "../../api/types";
+import type { Catalogue, Parameter } from "../../api/types";
 import { asObject, getIn, setIn, type JsonObject, type Path } from "../../common/json";
 import { DIRECTIONS, keysAt, named, roleOf } from "./schema";
 
-export const KIND_OF_SECTION: Record<string, string> = {
+const KIND_OF_SECTION: Record<string, string> = {
   ports: "port",
   connections: "connection",
   logic: "logic",
   groups: "group",
 };
+
+/** Whether its value decides which other keys the object has. */
+export function decidesKind(parameter: Parameter): boolean {
+  return ["protocol", "role", "carrier", "function"].includes(parameter.refers_to ?? "");
+}
 
 /** Gives the connection the smallest data that its role allows, where it has none. */
 export function withData(catalogue: Catalogue, connection: JsonObject): JsonObject {

@@ -5,7 +5,7 @@ import { count } from "../../common/format";
 import { asList } from "../../common/json";
 import { Select } from "../../common/widgets";
 import { ObjectForm } from "../forms/ObjectForm";
-import { labelOf, named } from "../model/schema";
+import { labelOf } from "../model/schema";
 import { Collection } from "./Collection";
 
 export function Logic({ item }: { item?: string }) {
@@ -23,12 +23,7 @@ export function Logic({ item }: { item?: string }) {
       }
       newItem={{ function: operation }}
     >
-      {(name, block) => (
-        <>
-          <p class="muted">{named(functions, block.function)?.help}</p>
-          <ObjectForm kind="logic" path={["logic", name]} />
-        </>
-      )}
+      {(name) => <ObjectForm kind="logic" path={["logic", name]} />}
     </Collection>
   );
 }

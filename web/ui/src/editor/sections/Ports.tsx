@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { useCatalogue } from "../../api/hooks";
 import { Select } from "../../common/widgets";
 import { ObjectForm } from "../forms/ObjectForm";
-import { labelOf, named } from "../model/schema";
+import { labelOf } from "../model/schema";
 import { Collection } from "./Collection";
 
 export function Ports({ item }: { item?: string }) {
@@ -33,12 +33,7 @@ export function Ports({ item }: { item?: string }) {
       }
       newItem={carrier ? { carrier } : undefined}
     >
-      {(name, port) => (
-        <>
-          <p class="muted">{named(options, port.carrier)?.help}</p>
-          <ObjectForm kind="port" path={["ports", name]} />
-        </>
-      )}
+      {(name) => <ObjectForm kind="port" path={["ports", name]} />}
     </Collection>
   );
 }

@@ -107,7 +107,7 @@ export function Signals({ connection, direction }: { connection: string; directi
         {direction === "receive" ? "Data that the gateway receives" : "Data that the gateway sends"}
       </legend>
       <Problems problems={problemsAt(problems, path)} />
-      <div class="fields">{size && <Field parameter={{ ...size, ...limits }} within={path} />}</div>
+      <div class="size">{size && <Field parameter={{ ...size, ...limits }} within={path} />}</div>
       <StrayKeys known={dataKeys} path={path} />
       {shown.length > 0 && (
         <Table columns={["Signal", ...columns.map(({ label }) => label), ""]}>
