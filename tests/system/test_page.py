@@ -8,6 +8,7 @@ import signal
 import pytest
 
 from browser import Keys, Page, start_chromium
+from canopen_node import SafetyNode
 from harness import PROJECT, example, safespan, wait_for
 from peers import FsoeMaster, PressBus
 from web_client import PASSWORD, Client, start_with_web
@@ -340,3 +341,40 @@ def test_accounts_tokens_and_backup(page, log_in, tmp_path):
     page.click("Incidents")
     page.see("An operator must do this")
     assert not page.offers("Acknowledge") and not page.offers("Editor")
+
+
+def test_logic_and_groups(page, log_in):
+    log_in(press_cell())
+    page.go("editor", "logic")
+    page.add("Add block", {"Name": "slow", "Function": "on-delay"})
+    page.fill({"Delay": 50, "Inputs": "guard.speed"})
+    page.click("Add to Inputs")
+    page.fill({"Function": "limit", "Upper limit": 100})
+    page.click("Groups")
+    page.add("Add group", {"Name": "press"})
+    for member in ("guard", "valve"):
+        page.fill({"Connections": member})
+        page.click("Add to Connections")
+    page.go("editor", "connections", "guard")
+    page.fill({"Name of speed": "rate" + Keys.ENTER})
+    page.see("No errors")
+    draft = exported(page)
+    assert draft["logic"] == {"slow": {"function": "limit", "inputs": ["guard.rate"], "high": 100}}
+    assert draft["groups"] == {"press": {"connections": ["guard", "valve"]}}
+
+
+def test_a_scanned_device_becomes_a_running_connection(page, log_in):
+    port = {**press_cell()["ports"]["can"], "max_queue_ms": 5000}
+    with SafetyNode(port):
+        client = log_in({"format": 1, "max_delay_ms": 5000, "ports": {"can": port}})
+        wait_for(lambda: client.get("/status")["ports"]["can"]["up"], "the port")
+        page.go("editor", "connections")
+        page.click("Scan port", "Scan")
+        page.see("node 5", "dialog")
+        page.driver.find_element("css selector", "dialog fieldset input").click()
+        page.click("Add")
+        page.fill({"SCT": 5000, "SRVT": 255})
+        page.click("Review and activate")
+        page.activate("found on the bus")
+        page.see("All connections are running")
+    assert len(client.get("/config")["config"]["ports"]["can"]["nodes"]) == 1

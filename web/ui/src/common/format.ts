@@ -61,3 +61,10 @@ export function clipped(text: string, length: number): string {
     ? [...characters.slice(0, length - 5), "…", ...characters.slice(-4)].join("")
     : text;
 }
+
+const collator = new Intl.Collator("en", { numeric: true });
+
+/** The members of a map, with door_2 before door_10. */
+export function byName<T>(map: Record<string, T>): [string, T][] {
+  return Object.entries(map).sort(([a], [b]) => collator.compare(a, b));
+}

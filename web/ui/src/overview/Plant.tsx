@@ -1,15 +1,18 @@
 import { useState } from "preact/hooks";
 import { useGet } from "../api/hooks";
-import type { Revision, Status } from "../api/types";
+import type { ConnectionStatus, Revision, Status } from "../api/types";
+import { byName } from "../common/format";
 import { own } from "../common/json";
 import { useLimit } from "../common/useLimit";
 import { Badge, Check, More, Panel } from "../common/widgets";
 import { ConnectionCard } from "./ConnectionCard";
 import { Diagram } from "./Diagram";
 import { flowsOf } from "./flows";
+import { lookOf } from "./health";
 import { SignalList } from "./SignalList";
 
 const FILTERS_FROM = 7;
+const CARDS_SHOWN = 12;
 
 function LogicAndGroups({ status }: { status: Status }) {
   const groups = Object.entries(status.groups);
@@ -44,7 +47,7 @@ export function Plant({ status }: { status: Status }) {
   const [chosen, setChosen] = useState<string>();
   const selected = chosen !== undefined && own(status.connections, chosen) ? chosen : undefined;
 
-  const all = Object.entries(status.connections);
+  const all = byName(status.connections);
   const flows = flowsOf(status, config ?? {}).filter(
     ({ from, to }) => selected === undefined || from === selected || to === selected,
   );
@@ -57,9 +60,12 @@ export function Plant({ status }: { status: Status }) {
           text.toLowerCase().includes(search.toLowerCase()),
         ),
   );
+  // Cards keep their places, unless that could hide a fault behind "Show more".
+  const rank = ([name, { state }]: [string, ConnectionStatus]) =>
+    name === selected ? 2 : Number(shown.length > CARDS_SHOWN && lookOf(state).tone === "bad");
   const [cards, more] = useLimit(
-    [...shown].sort(([a], [b]) => Number(b === selected) - Number(a === selected)),
-    12,
+    [...shown].sort((a, b) => rank(b) - rank(a)),
+    CARDS_SHOWN,
   );
 
   const controls =

@@ -1,4 +1,5 @@
 import type { SignalValue } from "../api/types";
+import { byName } from "../common/format";
 import { own } from "../common/json";
 import { useLimit } from "../common/useLimit";
 import { More } from "../common/widgets";
@@ -27,7 +28,7 @@ export function SignalList({
   title: string;
   signals: Record<string, SignalValue>;
 }) {
-  const [shown, more] = useLimit(Object.entries(signals), 8);
+  const [shown, more] = useLimit(byName(signals), 8);
   if (shown.length === 0) {
     return null;
   }

@@ -78,7 +78,8 @@ export function StopPanel({ status }: { status: Status }) {
   const latched =
     status.latches.routes.length + status.latches.groups.length > 0 ||
     connectionsWhere(status, (it) => it.awaits_restart).length > 0;
-  const shown = running ? [] : incidents.slice(0, INCIDENTS_SHOWN);
+  const present = ({ connection }: Incident) => !connection || own(status.connections, connection);
+  const shown = running ? [] : incidents.filter(present).slice(0, INCIDENTS_SHOWN);
   const others = incidents.length - shown.length;
   return (
     <section class={`stop-panel ${tone}`} aria-label="State of the gateway">
@@ -100,7 +101,7 @@ export function StopPanel({ status }: { status: Status }) {
       )}
       {others > 0 && (
         <a href={href("incidents")}>
-          {count(others, running ? "earlier incident" : "more incident")} to look at
+          {count(others, shown.length === 0 ? "earlier incident" : "more incident")} to look at
         </a>
       )}
       {!running && (latched || incidents.length > 0) && <Acknowledge key={tone} />}

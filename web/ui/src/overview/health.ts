@@ -1,5 +1,6 @@
 // What a status means, in the terms that the page shows.
 import type { ConnectionStatus, SignalValue, Status } from "../api/types";
+import { byName } from "../common/format";
 import type { Tone } from "../common/Icon";
 import { own } from "../common/json";
 
@@ -25,7 +26,7 @@ export function connectionsWhere(
   status: Status,
   test: (connection: ConnectionStatus) => boolean,
 ): string[] {
-  return Object.entries(status.connections)
+  return byName(status.connections)
     .filter(([, connection]) => test(connection))
     .map(([name]) => name);
 }
