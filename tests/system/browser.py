@@ -62,7 +62,7 @@ class Page:
     def log_in(self, gateway, name="admin", **options):
         self.open(gateway, **options)
         self.fill({"Name": name, "Password": PASSWORD})
-        self.click("Log in")
+        self.press("Log in")
         self.control("Log out")
 
     def control(self, name, selector="button, a, input, select, summary, [role=button]"):
@@ -74,9 +74,15 @@ class Page:
     def offers(self, name):
         return bool(self.driver.execute_script(FIND_CONTROL, name, "button, a"))
 
-    def click(self, *names):
+    def press(self, *names):
+        """By keyboard: a pointer can miss when a message appears and moves the control."""
         for name in names:
-            self._wait(lambda name=name: self.control(name).click() or True, f"a click on {name!r}")
+            self._wait(lambda name=name: self._press(name), f"a press on {name!r}")
+
+    def _press(self, name):
+        control = self.control(name)
+        control.send_keys(Keys.SPACE if control.tag_name == "input" else Keys.ENTER)
+        return True
 
     def fill(self, values):
         for label, value in values.items():
@@ -94,10 +100,10 @@ class Page:
 
     def add(self, button, values):
         """Fills in the dialog that the button opens."""
-        self.click(button)
+        self.press(button)
         self.see("Cancel", "dialog")
         self.fill(values)
-        self.click("Add")
+        self.press("Add")
         self._wait(lambda: not self.text("dialog"), "the dialog to close")
 
     def upload(self, label, path):
@@ -106,7 +112,7 @@ class Page:
     def download(self, name, pattern):
         for old in self.downloads.glob(pattern):
             old.unlink()
-        self.click(name)
+        self.press(name)
 
         def find():
             whole = (path for path in self.downloads.glob(pattern) if path.suffix != ".crdownload")
@@ -115,9 +121,9 @@ class Page:
         return self._wait(find, f"the download of {pattern}")[0].read_bytes()
 
     def activate(self, reason):
-        self.click("I have checked the changes and confirm this checksum.")
+        self.press("I have checked the changes and confirm this checksum.")
         self.fill({"Reason": reason})
-        self.click("Activate")
+        self.press("Activate")
         self.see("Signal flow")
 
     def text(self, selector="body"):
@@ -135,10 +141,7 @@ class Page:
         def attempt():
             try:
                 return condition()
-            except (
-                exceptions.StaleElementReferenceException,
-                exceptions.ElementClickInterceptedException,
-            ):
+            except exceptions.StaleElementReferenceException:
                 return False  # The page was drawn again meanwhile.
 
         try:

@@ -61,14 +61,14 @@ def exported(page):
 
 
 def build_press_cell(page, ports):
-    page.click("Start configuring")
+    page.press("Start configuring")
     page.see("Step 1 of 4")
     page.add("Add port", {"Name": "can", "Carrier": "slcan"})
     page.fill({"Device": ports["can"]["device"], "Bit rate": 250000})
     page.add("Add port", {"Name": "line", "Carrier": "udp"})
     page.fill({"Own address": ports["line"]["listen"], "Peer's address": ports["line"]["peer"]})
 
-    page.click("Go to connections")
+    page.press("Go to connections")
     page.add("Add connection", {"Name": "guard", "Protocol": "canopen-safety"})
     page.fill({"COB-ID 1": "0x101", "COB-ID 2": "0x102", "SCT": 70000, "SRVT": 250})
     page.see("65535", "[data-pointer='/connections/guard/sct_ms'] .problem")
@@ -84,11 +84,11 @@ def build_press_cell(page, ports):
     page.add("Add received signals", {"Name": "enable"})
     page.add("Add received signals", {"Name": "spare", "Type": "u8"})
 
-    page.click("Go to routes", "From all of guard")
+    page.press("Go to routes", "From all of guard")
     page.fill({"Or to new signals in": "plc"})
-    page.click("Add 2 routes", "From plc.enable", "To valve.open", "Add 1 route")
+    page.press("Add 2 routes", "From plc.enable", "To valve.open", "Add 1 route")
     page.fill({"Restart of route to valve.open": "automatic"})
-    page.click("Gateway")
+    page.press("Gateway")
     page.fill({"Name": "press-cell", "Gateway's longest delay": 5000})
 
 
@@ -97,10 +97,10 @@ def test_from_blank_through_a_fault_to_the_acknowledgement(page, start_gateway):
     ports = press_cell()["ports"]
     page.open(gateway, "#setup=" + (gateway.state / "setup-token").read_text().strip())
     page.fill({"Name": "ada", "Password": PASSWORD, "Repeat the password": PASSWORD})
-    page.click("Create administrator")
+    page.press("Create administrator")
     build_press_cell(page, ports)
     assert "setup" not in page.driver.current_url
-    page.click("Review and activate")
+    page.press("Review and activate")
     page.see("Worst-case reaction times")
     confirmed = page.text(".large .checksum")
     assert not page.offers("Activate"), "the checksum has not been confirmed"
@@ -116,26 +116,26 @@ def test_from_blank_through_a_fault_to_the_acknowledgement(page, start_gateway):
         page.see("guard: no SRDO on 0x101 for 1500 ms (SCT)", ".stop-panel")
         for text in ("Check the producer", "plc: went to fail-safe", "not a safe restart input"):
             page.see(text, ".stop-panel")
-        page.click("Acknowledge")
+        page.press("Acknowledge")
         page.see("Not released", ".stop-panel")
 
         bus.guard = CLOSED_AT_42
         page.see("Held safe", ".health")
         assert plc.sees(None)
-        page.click("Acknowledge")
+        page.press("Acknowledge")
         page.see("All connections are running")
         wait_for(lambda: plc.sees(CLOSED_AT_42), "data after the acknowledgement")
 
-        page.click("Incidents")
+        page.press("Incidents")
         page.see("ada", ".incident aside")
         assert b"no SRDO" in page.download("CSV", "*.csv")
-        page.click("Flight recorder")
+        page.press("Flight recorder")
         page.see("COB-ID 0x101", ".frames")
         assert page.download("pcapng for Wireshark", "*.pcapng").startswith(b"\n\r\r\n")
 
-    page.click("Revisions")
+    page.press("Revisions")
     page.see("commissioning")
-    page.click("Report")
+    page.press("Report")
     for text in (confirmed, "1500 ms", "0x103", "plc.speed"):
         page.see(text, ".report")
 
@@ -169,13 +169,13 @@ def test_the_forms_build_a_connection_of_every_protocol(page, log_in, tmp_path):
         choices = {"Protocol": name, "The gateway's role": model["role"], "Port": name}
         page.add("Add connection", {"Name": name, **choices})
         page.see(protocol["maturity"])
-        page.driver.find_element("css selector", "summary").click()
+        page.driver.find_element("css selector", "summary").send_keys(Keys.ENTER)
         used = [key for key in protocol["parameters"] if key["name"] in model]
         for key in used:
             if key["type"] != "flag":
                 page.fill({key["label"]: model[key["name"]]})
             elif model[key["name"]] != key.get("default", False):
-                page.click(key["label"])
+                page.press(key["label"])
         ways = [way for way in ("receive", "send") if way in model]
         sizes = {way: {"octets": model[way]["octets"]} for way in ways}
         for way, data in sizes.items():
@@ -204,14 +204,14 @@ def test_ranges_renaming_undo_and_a_reload(page, log_in):
     page.go("editor", "connections", "valve")
     page.add("Add sent signals", {"Name": "lamp", "How many": 3})
     page.go("editor", "routes")
-    page.click("From gate.door_2")
+    page.press("From gate.door_2")
     last = page.control("From gate.door_4")
     last.send_keys(Keys.SHIFT, Keys.SPACE)
-    page.click("To all of valve", "Add 3 routes")
+    page.press("To all of valve", "Add 3 routes")
     page.see("No errors")
-    page.click("Undo")
+    page.press("Undo")
     page.see("3 errors")
-    page.click("Redo")
+    page.press("Redo")
     page.see("No errors")
 
     page.driver.refresh()
@@ -223,14 +223,14 @@ def test_ranges_renaming_undo_and_a_reload(page, log_in):
 
     page.go("editor", "connections")
     page.add("Add connection", {"Name": "io", "Protocol": "fsoe"})
-    page.click("Use ID 1")
+    page.press("Use ID 1")
     assert page.value("Connection ID") == "1"
     assert not page.offers("Use ID 1")
 
 
 def test_a_wrong_file_is_explained_and_can_be_mended(page, log_in, tmp_path):
     log_in()
-    page.click("Start configuring")
+    page.press("Start configuring")
     (tmp_path / "broken.json").write_text('{\n"format": 1,,}')
     page.upload("Import", tmp_path / "broken.json")
     page.see("Line 2", "[role=alert]")
@@ -240,7 +240,7 @@ def test_a_wrong_file_is_explained_and_can_be_mended(page, log_in, tmp_path):
     wrong["connections"]["valve"]["refresh"] = 20
     (tmp_path / "cell.json").write_text(json.dumps(wrong), encoding="utf-16")
     page.upload("Import", tmp_path / "cell.json")
-    page.click("connections.valve.refresh", "Remove key")
+    page.press("connections.valve.refresh", "Remove key")
     page.see("No errors")
     assert exported(page) == config
 
@@ -258,7 +258,7 @@ def test_names_stay_text(page, log_in, name):
     page.fill({"SCT": 0})
     page.see("65535", ".field .problem")
     page.fill({"SCT": 1400})
-    page.click("Review and activate")
+    page.press("Review and activate")
     page.see(f"Interrupted and restarted: {name}")
     page.activate(name)
     assert client.get("/config")["config"]["connections"][name]["sct_ms"] == 1400
@@ -275,7 +275,7 @@ def test_two_editors_do_not_overwrite_each_other(page, log_in):
     client.add_user("bob", "engineer")
     page.go("editor", "connections", "guard")
     page.fill({"SCT": 1400, "SRVT": 200})
-    page.click("Review and activate")
+    page.press("Review and activate")
     page.see("Difference from what runs")
 
     first = page.driver.current_window_handle
@@ -283,7 +283,7 @@ def test_two_editors_do_not_overwrite_each_other(page, log_in):
     page.log_in(client.gateway, "bob", host="localhost")  # Another host has other cookies.
     page.go("editor", "connections", "guard")
     page.fill({"SCT": 1300, "COB-ID 1": "0x105", "COB-ID 2": "0x106"})
-    page.click("Review and activate")
+    page.press("Review and activate")
     page.activate("new address")
     page.driver.close()
     page.driver.switch_to.window(first)
@@ -291,12 +291,12 @@ def test_two_editors_do_not_overwrite_each_other(page, log_in):
     page.see("bob activated revision 2 while you were editing")
     assert page.text(".notice tbody tr").split() == ["connections.guard.sct_ms", "1300", "1400"]
     assert "Confirm" not in page.text()
-    page.click("Merge my changes")
+    page.press("Merge my changes")
     page.activate("tighter times")
     guard = client.get("/config")["config"]["connections"]["guard"]
     assert (guard["sct_ms"], guard["srvt_ms"], guard["cob_id_1"]) == (1400, 200, "0x105")
 
-    page.click("Revisions", "Restore")
+    page.press("Revisions", "Restore")
     page.activate("back to the first")
     assert client.get("/status")["checksum"] == client.get("/revisions/1")["checksum"]
 
@@ -318,27 +318,27 @@ def test_old_values_are_not_shown_as_live(page, log_in):
 
 def test_accounts_tokens_and_backup(page, log_in, tmp_path):
     client = log_in(press_cell())
-    page.click("Settings", "Add account")
+    page.press("Settings", "Add account")
     page.fill({"Name": "vera", "Password": PASSWORD, "Repeat the password": PASSWORD})
-    page.click("Save")
+    page.press("Save")
     page.see("vera", "table")
-    page.click("Add token")
+    page.press("Add token")
     page.fill({"Name": "monitor"})
-    page.click("Create")
+    page.press("Create")
     page.see("It is not shown again")
     assert Client(client.gateway, token=page.text(".secret")).get("/session")["role"] == "viewer"
 
     (tmp_path / "backup").write_bytes(page.download("Download a backup", "safespan*"))
-    page.click("Remove vera", "Remove")
+    page.press("Remove vera", "Remove")
     wait_for(lambda: "vera" not in page.text(), "the account to go")
     page.upload("Restore a backup", tmp_path / "backup")
-    page.click("Restore")
+    page.press("Restore")
 
     page.fill({"Name": "vera", "Password": "not her password"})
-    page.click("Log in")
+    page.press("Log in")
     page.see("password", "[role=alert]")
     page.fill({"Password": PASSWORD + Keys.ENTER})
-    page.click("Incidents")
+    page.press("Incidents")
     page.see("An operator must do this")
     assert not page.offers("Acknowledge") and not page.offers("Editor")
 
@@ -348,13 +348,13 @@ def test_logic_and_groups(page, log_in):
     page.go("editor", "logic")
     page.add("Add block", {"Name": "slow", "Function": "on-delay"})
     page.fill({"Delay": 50, "Inputs": "guard.speed"})
-    page.click("Add to Inputs")
+    page.press("Add to Inputs")
     page.fill({"Function": "limit", "Upper limit": 100})
-    page.click("Groups")
+    page.press("Groups")
     page.add("Add group", {"Name": "press"})
     for member in ("guard", "valve"):
         page.fill({"Connections": member})
-        page.click("Add to Connections")
+        page.press("Add to Connections")
     page.go("editor", "connections", "guard")
     page.fill({"Name of speed": "rate" + Keys.ENTER})
     page.see("No errors")
@@ -369,12 +369,12 @@ def test_a_scanned_device_becomes_a_running_connection(page, log_in):
         client = log_in({"format": 1, "max_delay_ms": 5000, "ports": {"can": port}})
         wait_for(lambda: client.get("/status")["ports"]["can"]["up"], "the port")
         page.go("editor", "connections")
-        page.click("Scan port", "Scan")
+        page.press("Scan port", "Scan")
         page.see("node 5", "dialog")
-        page.driver.find_element("css selector", "dialog fieldset input").click()
-        page.click("Add")
+        page.driver.find_element("css selector", "dialog fieldset input").send_keys(Keys.SPACE)
+        page.press("Add")
         page.fill({"SCT": 5000, "SRVT": 255})
-        page.click("Review and activate")
+        page.press("Review and activate")
         page.activate("found on the bus")
         page.see("All connections are running")
     assert len(client.get("/config")["config"]["ports"]["can"]["nodes"]) == 1

@@ -99,13 +99,14 @@ function FlowLine({ flow, layout, labelled }: { flow: Flow; layout: Layout; labe
   const { curve, head, x, y } = flowShape(from, to, layout.nodeHeight);
   const label = count(flow.routes, "route") + (flow.throughLogic ? " · logic" : "");
   const width = label.length * 6 + 16;
+  const hasRoom = labelled && from.side !== to.side;
   return (
     <g class={flow.valid === flow.routes ? "flow" : "flow halted"}>
       <title>{`${flow.from} to ${flow.to}: ${flow.valid} of ${count(flow.routes, "route")} valid`}</title>
       <path class="curve" d={curve} />
       <path class="head" d={head} />
-      {labelled && <rect x={x - width / 2} y={y - 9} width={width} height="18" rx="9" />}
-      {labelled && (
+      {hasRoom && <rect x={x - width / 2} y={y - 9} width={width} height="18" rx="9" />}
+      {hasRoom && (
         <text x={x} y={y + 4}>
           {label}
         </text>

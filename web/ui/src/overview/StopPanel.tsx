@@ -12,7 +12,7 @@ import { connectionsWhere, lookOf, summarize } from "./health";
 
 const INCIDENTS_SHOWN = 3;
 
-/** Those that nobody has acknowledged, and the newest of each connection that is still down. */
+/** The newest of each connection that is still down, then the open ones from the first on. */
 function relevant(incidents: Incident[], status: Status): Incident[] {
   const unexplained = new Set(
     connectionsWhere(status, ({ state }) => lookOf(state).tone === "bad"),
@@ -20,8 +20,19 @@ function relevant(incidents: Incident[], status: Status): Incident[] {
   const causes = incidents.filter((incident) => unexplained.delete(incident.connection ?? ""));
   return [
     ...causes,
-    ...incidents.filter((incident) => !incident.acknowledged && !causes.includes(incident)),
+    ...incidents
+      .filter((incident) => !incident.acknowledged && !causes.includes(incident))
+      .reverse(),
   ];
+}
+
+/** Without repetitions, and without those of connections and ports that have been removed. */
+function distinct(incidents: Incident[], status: Status): Incident[] {
+  return incidents.filter(
+    ({ connection, port, text }, index) =>
+      (connection ? own(status.connections, connection) : !port || own(status.ports, port)) &&
+      incidents.findIndex((other) => other.text === text) === index,
+  );
 }
 
 /** What holds the gateway back at this moment, as pairs of who and why. */
@@ -78,8 +89,7 @@ export function StopPanel({ status }: { status: Status }) {
   const latched =
     status.latches.routes.length + status.latches.groups.length > 0 ||
     connectionsWhere(status, (it) => it.awaits_restart).length > 0;
-  const present = ({ connection }: Incident) => !connection || own(status.connections, connection);
-  const shown = running ? [] : incidents.filter(present).slice(0, INCIDENTS_SHOWN);
+  const shown = running ? [] : distinct(incidents, status).slice(0, INCIDENTS_SHOWN);
   const others = incidents.length - shown.length;
   return (
     <section class={`stop-panel ${tone}`} aria-label="State of the gateway">
