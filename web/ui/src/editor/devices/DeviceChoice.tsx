@@ -57,11 +57,15 @@ interface Props {
 /** One device's connections, and the vendor's parameters of those that are picked. */
 export function DeviceChoice({ device, picked, onPick, settings, onSettings }: Props) {
   const { protocols } = useCatalogue();
-  const { name, product_code: code, note } = device;
+  const { name, product_code: code, revision, note } = device;
   return (
     <fieldset>
       <legend>
-        {name} {typeof code === "number" && <span class="muted">{hexadecimal(code)}</span>}
+        {name}{" "}
+        <span class="muted">
+          {typeof code === "number" && `product ${hexadecimal(code)}`}
+          {typeof revision === "number" && `, revision ${hexadecimal(revision)}`}
+        </span>
       </legend>
       {note && <p class="help">{note}</p>}
       {device.connections.map((connection) => {

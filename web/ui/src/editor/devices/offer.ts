@@ -20,6 +20,7 @@ export interface DeviceParameter {
 export interface Device {
   name: string;
   product_code?: number | null;
+  revision?: number;
   note?: string | null;
   /** Its record for the port's list of devices. */
   device?: JsonObject | null;
@@ -82,7 +83,10 @@ export function takesDevices(
   return named(keysAt(catalogue, document, "port", ["ports", port]), list) !== undefined;
 }
 
-/** Adds the record unless the port has it. Returns the name that it has there, if it has one. */
+/**
+ * Returns the name that the record got, if it has one. A record with a name is another device of
+ * its kind; one without is known by its address, and is added only once.
+ */
 function addRecord(
   document: JsonObject,
   port: string,
@@ -91,7 +95,7 @@ function addRecord(
 ): [JsonObject, string?] {
   const path = ["ports", port, list];
   const records = asList(getIn(document, path));
-  if (records.some((other) => equal(other, record))) {
+  if (record.name === undefined && records.some((other) => equal(other, record))) {
     return [document];
   }
   const taken = Object.fromEntries(records.map((other) => [asText(asObject(other).name), other]));
