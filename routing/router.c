@@ -54,8 +54,9 @@ static ss_signal_state evaluate_input(const ss_router *router, const ss_node *no
         return (ss_signal_state){.quality = SS_QUALITY_FAULT, .origin = tripped->origin};
     }
     if (source->quality != SS_QUALITY_VALID) {
-        bool counts_as_fault = source->quality == SS_QUALITY_PEER_SAFE &&
-                               router->model->connections[node->connection].peer_safe_is_fault;
+        bool counts_as_fault =
+            source->withdrawn || (source->quality == SS_QUALITY_PEER_SAFE &&
+                                  router->model->connections[node->connection].peer_safe_is_fault);
         return (ss_signal_state){.quality = counts_as_fault ? SS_QUALITY_FAULT : source->quality,
                                  .origin = source->input_origin};
     }
@@ -161,6 +162,7 @@ void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality qual
     bool changed = store_input(state->input, valid ? octets : NULL,
                                router->model->connections[connection].receive_octets);
     if (quality != state->quality) {
+        state->withdrawn = quality == SS_QUALITY_WAITING && state->quality == SS_QUALITY_VALID;
         state->quality = (uint8_t)quality;
         state->input_origin = valid ? 0 : origin;
         state->has_worked = state->has_worked || quality <= SS_QUALITY_PEER_SAFE;

@@ -68,7 +68,8 @@ void ss_router_adopt_node(ss_router *router, uint32_t node, const ss_router *old
 /* Evaluates everything and announces every output. */
 void ss_router_start(ss_router *router, uint64_t now_us);
 
-/* `octets` is read if the quality is valid. `origin` numbers the cause if it is not. */
+/* `octets` is read if the quality is valid. `origin` numbers the cause if it is not. An input that
+ * goes from valid back to waiting latches the routes from it, as a fault would. */
 void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality quality,
                          const uint8_t *octets, uint32_t origin, uint64_t now_us);
 

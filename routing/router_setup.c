@@ -131,6 +131,7 @@ void ss_router_adopt_connection(ss_router *router, uint32_t connection, const ss
     state->input_origin = before->input_origin;
     state->quality = before->quality;
     state->has_worked = before->has_worked;
+    state->withdrawn = before->withdrawn;
 }
 
 void ss_router_adopt_node(ss_router *router, uint32_t node, const ss_router *old,

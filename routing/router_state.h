@@ -28,7 +28,8 @@ typedef struct {
     uint32_t next_changed;
     uint8_t quality; /* Of the input, whatever its group does. */
     bool has_worked;
-    bool changed; /* In the list of outputs to announce. */
+    bool withdrawn; /* Its input was valid, and waits again. */
+    bool changed;   /* In the list of outputs to announce. */
 } ss_connection_state;
 
 typedef struct {

@@ -36,7 +36,7 @@ const ss_cause engine_causes[ENGINE_CAUSE_COUNT] = {
                             "Find what loads the computer, or raise max_delay_ms."},
     [ENGINE_CAUSE_STARTED] = {"started", SS_EVENT_NOTICE, "the gateway has started", NULL},
     [ENGINE_CAUSE_STOPPED] = {"stopped", SS_EVENT_NOTICE,
-                              "the gateway was told to stop; every connection went safe", NULL},
+                              "the gateway was told to stop; every connection goes safe", NULL},
     [ENGINE_CAUSE_MANAGEMENT_ENDED] = {"management-ended", SS_EVENT_WARNING,
                                        "the management process ended (status {0}, signal {1}) and "
                                        "is started again; safe data is not affected",

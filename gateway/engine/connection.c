@@ -96,6 +96,9 @@ static void on_deliver(void *context, ss_input_state state, const uint8_t *octet
     }
     if (state == SS_INPUT_PEER_SAFE && self->status.input == SS_INPUT_VALID) {
         self->origin = report(self, engine_event_of(ENGINE_CAUSE_PEER_SAFE, 0));
+    } else if (state == SS_INPUT_WAITING && self->status.input == SS_INPUT_VALID) {
+        /* Its protocol cannot go on receiving without valid data to send. */
+        self->origin = self->output_origin;
     } else if (state == SS_INPUT_VALID) {
         self->origin = 0;
     }
@@ -244,8 +247,7 @@ void connection_supervise(live_connection *self) {
     worklist_add(&owner->to_transmit, self->index);
 }
 
-static connection_state state_of(const live_connection *self) {
-    const connection_status *status = &self->status;
+static connection_state state_of(const live_connection *self, const connection_status *status) {
     const port_state *down = only_sends(self) ? outage(self) : NULL;
     if (self->distrusted || status->input == SS_INPUT_FAULT || (down != NULL && down->root != 0)) {
         return CONNECTION_FAULT;
@@ -264,6 +266,13 @@ static connection_state state_of(const live_connection *self) {
                                                                       : CONNECTION_RUNNING;
 }
 
+connection_status connection_present_status(const live_connection *self) {
+    connection_status status = self->status;
+    status.protocol = self->operations->status(self->endpoint);
+    status.state = (uint8_t)state_of(self, &status);
+    return status;
+}
+
 static void report_changes(live_connection *self) {
     if (self->output_origin != 0 && self->output_was_valid) {
         unsigned cause = self->output.valid ? ENGINE_CAUSE_SAFE_VALUES : ENGINE_CAUSE_FAIL_SAFE;
@@ -271,7 +280,7 @@ static void report_changes(live_connection *self) {
     }
     self->output_origin = 0;
     self->output_was_valid = self->output.valid;
-    connection_state state = state_of(self);
+    connection_state state = state_of(self, &self->status);
     if (state == CONNECTION_RUNNING && self->status.state != CONNECTION_RUNNING) {
         self->has_run = true;
         report(self, engine_event_of(ENGINE_CAUSE_RUNNING, 0));

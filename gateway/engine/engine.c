@@ -138,10 +138,7 @@ const ss_output *engine_output(const engine *self, uint32_t connection) {
 }
 
 connection_status engine_connection_status(const engine *self, uint32_t connection) {
-    const live_connection *live = self->connections[connection];
-    connection_status status = live->status;
-    status.protocol = live->operations->status(live->endpoint);
-    return status;
+    return connection_present_status(self->connections[connection]);
 }
 
 engine_delays engine_own_delays(const engine *self) {

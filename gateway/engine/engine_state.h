@@ -76,6 +76,7 @@ void connection_transmit(live_connection *self);
 void connection_stop(live_connection *self);
 /* False if it was not waiting for that. */
 bool connection_restart(live_connection *self);
+connection_status connection_present_status(const live_connection *self);
 void connection_distrust(live_connection *self, uint32_t origin);
 void connection_set_output(live_connection *self, ss_output output, uint32_t origin);
 

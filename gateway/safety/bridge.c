@@ -140,8 +140,8 @@ const char *bridge_activate(bridge *self, int descriptor, uint64_t image_size) {
 
 void bridge_stop(bridge *self) {
     self->stopping = true;
-    runtime_stop(self->running);
     event_queue_add_own(&self->events, ENGINE_CAUSE_STOPPED, 0, 0);
+    runtime_stop(self->running);
 }
 
 void bridge_close(bridge *self) {

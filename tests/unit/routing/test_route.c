@@ -74,6 +74,15 @@ Test(route, a_peers_own_fail_safe_latches_only_if_asked) {
     }
 }
 
+Test(route, an_input_that_is_withdrawn_without_a_fault_latches_too) {
+    rig_start(&rig);
+    rig_feed(&rig, SENSOR, 1);
+    rig_invalidate(&rig, SENSOR, SS_QUALITY_WAITING);
+    rig_feed(&rig, SENSOR, 1);
+    cr_assert_eq(rig_sent(&rig, DRIVE), INVALID);
+    cr_assert_eq(acknowledge(), SS_ACK_RELEASED);
+}
+
 Test(route, a_stored_latch_needs_its_source_back_if_only_in_fail_safe) {
     rig_init(&rig);
     ss_router_latch_route(rig.router, route);
