@@ -27,7 +27,7 @@ static number_text show(const setup_step *step, uint32_t number) {
 
 static void fail(canopen_setup *self, const setup_step *step, const char *what) {
     self->cause = self->stage == STAGE_IDENTITY ? CANOPEN_CAUSE_IDENTITY : CANOPEN_CAUSE_SET_UP;
-    snprintf(self->detail, sizeof self->detail, "%s (0x%04X sub %u) %s", step->name,
+    snprintf(self->detail, sizeof self->detail, "%s (0x%04X sub %u) %.110s", step->name,
              step->object.index, step->object.subindex, what);
 }
 

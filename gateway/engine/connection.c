@@ -102,6 +102,7 @@ static void on_deliver(void *context, ss_input_state state, const uint8_t *octet
     } else if (state == SS_INPUT_VALID) {
         self->origin = 0;
     }
+    self->recovering = false;
     self->status.input = (uint8_t)state;
     route_input(self, octets);
 }
@@ -234,7 +235,12 @@ void connection_supervise(live_connection *self) {
     bool established = self->status.protocol.established;
     /* Once set-up has succeeded again the fault is over, even if the peer waits for our data. */
     if (established && !was_established && self->status.input == SS_INPUT_FAULT) {
+        self->recovering = true;
         self->status.input = SS_INPUT_WAITING;
+        route_input(self, NULL);
+    } else if (self->recovering && !established) {
+        self->recovering = false;
+        self->status.input = SS_INPUT_FAULT;
         route_input(self, NULL);
     } else if (only_sends(self)) {
         route_input(self, NULL);
@@ -321,6 +327,7 @@ bool connection_restart(live_connection *self) {
     }
     self->restart_limit_us = present_us(self) + ss_ms_to_us(RESTART_LIMIT_MS);
     self->distrusted = false;
+    self->recovering = false;
     self->status.input = SS_INPUT_WAITING;
     self->operations->request(self->endpoint, SS_REQUEST_RESTART, self->time_us);
     route_input(self, NULL);

@@ -27,6 +27,7 @@ typedef struct {
     uint32_t claimed_id;
     bool has_id;
     bool distrusted; /* The engine has found a fault that the endpoint does not know of. */
+    bool recovering; /* Set up again after a fault, and still without data. */
     bool output_changed;
     bool output_was_valid; /* At the last `transmit`. */
     bool has_run;

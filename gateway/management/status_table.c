@@ -144,6 +144,19 @@ static void print_latches(const char *title, const json_t *names, FILE *stream) 
     fputc('\n', stream);
 }
 
+static void print_awaiting_restart(json_t *connections, FILE *stream) {
+    json_t *names = json_array();
+    const char *name = NULL;
+    json_t *connection = NULL;
+    json_object_foreach(connections, name, connection) {
+        if (flag(connection, "awaits_restart")) {
+            json_array_append_new(names, json_string(name));
+        }
+    }
+    print_latches("Disconnected", names, stream);
+    json_decref(names);
+}
+
 void status_table_print(json_t *status, FILE *stream) {
     if (number(status, "revision") == 0) {
         fputs("No configuration yet.\n", stream);
@@ -159,6 +172,7 @@ void status_table_print(json_t *status, FILE *stream) {
     const json_t *latches = json_object_get(status, "latches");
     print_latches("Latched routes", json_object_get(latches, "routes"), stream);
     print_latches("Tripped groups", json_object_get(latches, "groups"), stream);
+    print_awaiting_restart(json_object_get(status, "connections"), stream);
     const json_t *delays = json_object_get(status, "delays");
     fprintf(stream, "Own delay: %g ms at most, of %g ms allowed; stalls: %lld\n",
             real(delays, "longest_ms"), real(delays, "limit_ms"), number(delays, "stalls"));
