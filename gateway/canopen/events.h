@@ -23,7 +23,7 @@ typedef enum {
 } canopen_cause;
 
 enum {
-    CANOPEN_DETAIL_SIZE = 160,
+    CANOPEN_DETAIL_SIZE = 192,
     CANOPEN_EVENT_BURST = 10,
     CANOPEN_EVENT_INTERVAL_US = 10000000,
 };
@@ -54,7 +54,8 @@ enum {
     [(first) + CANOPEN_CAUSE_SET_UP] = \
        {"node-set-up", SS_EVENT_WARNING, "node {0} could not be configured", \
         "Compare the connection and its link with the device's EDS or " \
-        "manual; where the device's value is fixed, configure that one."}, \
+        "manual; where the device's value is fixed, configure that one. An SRDO that " \
+        "cannot be switched off needs keep_other_srdos."}, \
     [(first) + CANOPEN_CAUSE_EMCY] = \
        {"emcy", SS_EVENT_WARNING, "node {0} reports the emergency {1:x}", \
         "The device's manual explains the code and the vendor's data."}, \

@@ -11,6 +11,10 @@ enum {
     READ_BACK
 };
 
+enum {
+    WHAT_LENGTH = 144 /* What a detail has room for after the object. */
+};
+
 typedef struct {
     char text[16];
 } number_text;
@@ -27,8 +31,8 @@ static number_text show(const setup_step *step, uint32_t number) {
 
 static void fail(canopen_setup *self, const setup_step *step, const char *what) {
     self->cause = self->stage == STAGE_IDENTITY ? CANOPEN_CAUSE_IDENTITY : CANOPEN_CAUSE_SET_UP;
-    snprintf(self->detail, sizeof self->detail, "%s (0x%04X sub %u) %.110s", step->name,
-             step->object.index, step->object.subindex, what);
+    snprintf(self->detail, sizeof self->detail, "%.24s (0x%04X sub %u) %.*s", step->name,
+             step->object.index, step->object.subindex, WHAT_LENGTH, what);
 }
 
 static void fail_by_abort(canopen_setup *self, const setup_step *step) {
@@ -42,7 +46,7 @@ static void fail_by_abort(canopen_setup *self, const setup_step *step) {
     } else if (self->client.writing) {
         snprintf(action, sizeof action, "cannot be set to %s", show(step, step->value).text);
     }
-    char what[CANOPEN_DETAIL_SIZE - 16];
+    char what[WHAT_LENGTH + 1];
     snprintf(what, sizeof what, "%s: %s (0x%08X)", action, sdo_abort_text(self->client.abort_code),
              self->client.abort_code);
     fail(self, step, what);

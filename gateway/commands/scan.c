@@ -85,6 +85,10 @@ static json_t *setting_value(const char *text) {
 /* A configuration with that port alone. NULL after an error has been printed. */
 static config *load_port(char **words, int count) {
     json_t *described = json_pack("{ss}", "carrier", words[0]);
+    /* Other programs may be running a machine through the interface. */
+    if (strcmp(words[0], "socketcan") == 0) {
+        json_object_set_new(described, "reset_interface", json_false());
+    }
     for (int i = 1; i < count; i++) {
         const char *equals = strchr(words[i], '=');
         if (equals == NULL || json_object_setn_new(described, words[i], (size_t)(equals - words[i]),

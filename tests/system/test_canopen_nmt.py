@@ -2,6 +2,7 @@
 
 import configparser
 import json
+import os
 import struct
 
 import harness
@@ -81,13 +82,24 @@ def test_wrong_calls_are_explained():
         (["scan", "slcan", "can0"], 2, "not a setting"),
         (["scan", "socketcan", "interfce=can0"], 2, "interface"),
         (["scan", "udp", f"listen=127.0.0.1:{harness.free_port()}"], 2, "no devices to list"),
-        (["scan", "slcan", f"device=tcp://127.0.0.1:{harness.free_port()}"], 1, "refused"),
         (["export-eds", example, "--port", "can"], 2, "node_id"),
         (["export-eds", example, "--port", "line"], 2, "node_id"),
         (["export-eds", example, "--port", "bus"], 2, "no port named bus"),
     ]:
         result = safespan(*arguments)
         assert (result.returncode, result.stdout) == (status, "") and text in result.stderr
+
+
+def test_a_scan_is_refused_an_adapter_that_a_gateway_holds(start_gateway):
+    adapter, terminal = os.openpty()
+    port = {"carrier": "slcan", "device": os.ttyname(terminal)}
+    gateway = start_gateway({"format": 1, "name": "held", "ports": {"can": port}})
+    gateway.wait_for_event(cause="port-up")
+    result = safespan("scan", "slcan", f"device={port['device']}")
+    assert result.returncode == 1 and "another program holds" in result.stderr
+    assert os.read(adapter, 4096) == b"\rC\rO\r"
+    os.close(terminal)
+    os.close(adapter)
 
 
 def test_the_api_scans_a_running_port_without_disturbing_it(start_gateway):

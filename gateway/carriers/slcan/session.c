@@ -5,8 +5,12 @@
 #include "gateway/carriers/can/listeners.h"
 #include "gateway/carriers/port_causes.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/file.h>
+#include <unistd.h>
 
 enum {
     SERIAL_MAX_QUEUE_MS = 100,
@@ -29,12 +33,15 @@ static bool plays_the_adapter(const slcan_settings *settings) {
     return starts_with(settings->device, "tcp-listen://");
 }
 
+static bool is_tcp(const slcan_settings *settings) {
+    return starts_with(settings->device, "tcp://") || plays_the_adapter(settings);
+}
+
 uint64_t slcan_max_queue_us(const slcan_settings *settings) {
     if (settings->max_queue_ms != 0) {
         return ss_ms_to_us(settings->max_queue_ms);
     }
-    bool tcp = starts_with(settings->device, "tcp://") || plays_the_adapter(settings);
-    return ss_ms_to_us(tcp ? TCP_MAX_QUEUE_MS : SERIAL_MAX_QUEUE_MS);
+    return ss_ms_to_us(is_tcp(settings) ? TCP_MAX_QUEUE_MS : SERIAL_MAX_QUEUE_MS);
 }
 
 static void begin(port *self) {
@@ -43,11 +50,22 @@ static void begin(port *self) {
     port_up(self);
 }
 
+/* Opening empties the device's queues and closes its channel, so a scan or a second gateway must be
+ * turned away before that. Any other failure is left for the opening to report. */
+static bool is_held_elsewhere(slcan_session *session, const char *device) {
+    session->lock = open(device, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    session->has_lock = session->lock >= 0;
+    return session->has_lock && flock(session->lock, LOCK_EX | LOCK_NB) != 0 &&
+           errno == EWOULDBLOCK;
+}
+
 void slcan_open(port *self, uint64_t now_us) {
     const slcan_settings *settings = self->settings;
     slcan_session *session = self->state;
     stream_options options = {.device = settings->device, .baud = settings->baud};
-    if (stream_open(&session->line, self, &options, now_us)) {
+    if (!is_tcp(settings) && is_held_elsewhere(session, settings->device)) {
+        port_fail_errno(self, "another program holds the device", EBUSY);
+    } else if (stream_open(&session->line, self, &options, now_us)) {
         begin(self);
     }
 }
@@ -55,6 +73,9 @@ void slcan_open(port *self, uint64_t now_us) {
 void slcan_close(port *self) {
     slcan_session *session = self->state;
     stream_close(&session->line, self);
+    if (session->has_lock) {
+        close(session->lock);
+    }
     can_outbox_clear(self);
     canopen_gate_reset(self);
     memset(session, 0, sizeof *session);

@@ -24,6 +24,8 @@ typedef struct {
 
 typedef struct {
     stream line;
+    bool has_lock;
+    int lock;
     slcan_reader reader;
     bool reported[SLCAN_CAUSE_COUNT]; /* Each warning comes once for each opening. */
     bool set_up_due;

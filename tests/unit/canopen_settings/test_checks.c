@@ -25,7 +25,8 @@ Test(checks, each_mistake_is_named_at_its_place) {
     static const char *const rows[][5] = {
         {NODE, "'node_id': 5, 'srdo': 1, 'mapping': [264, 520]", "", NULL, NULL},
         {"'node_id': 9", "'srdo': 2", "'srdo': 1", NULL, NULL},
-        {NODE ", 'node_id': 9", "'srdo': 2", "'srdo': 1", "ports.can.node_id", "both"},
+        {"'nodes': [{'node_id': 5}], 'node_id': 9", "'srdo': 2", "'srdo': 1", "ports.can.node_id",
+         "both"},
         {"'vendor_id': 9", "", "", "ports.can.node_id", "no node-ID"},
         {"'nodes': [{'node_id': 5}, {'node_id': 5}]", "", "", "ports.can.nodes", "twice"},
         {"'nodes': [{'node_id': 5, 'startup_writes': [{'index': '0x1301', 'data': '00'}]}]", "", "",
