@@ -68,6 +68,11 @@ static bool time_rounds(const bench_subject *gateway, size_t ways, size_t count,
             working = crossing_time_bare(&routed, &paths[way], &times_us[way * count + i]);
         }
     }
+    const char *fault = routed.ends[CROSSING_DESTINATION].fault;
+    if (!working) {
+        log_error("bench: an SRDO did not arrive on vcan1 (%s)",
+                  fault != NULL ? fault : "are both interfaces up?");
+    }
     crossing_stop(&routed);
     bare_path_stop(&paths[RELAY]);
     bare_path_stop(&paths[KERNEL]);
@@ -112,8 +117,6 @@ static bool run(bench_run *bench) {
     subject_stop(&gateway);
     if (measured) {
         report(bench, ways, count, times_us);
-    } else {
-        log_error("bench: an SRDO did not arrive on vcan1; are both interfaces up?");
     }
     free(times_us);
     return measured;

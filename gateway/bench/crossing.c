@@ -16,6 +16,10 @@ static bool may_hurry(const bench_device *device) {
     return device->kind->pace != PACE_OWN_CYCLE && !device->awaits_answer;
 }
 
+static bool may_poll(const bench_device *device) {
+    return device->kind->pace == PACE_POLLED && may_hurry(device);
+}
+
 /* The source comes first, for a destination may not last long without data. */
 static bool establish(crossing *self) {
     double limit_us = bench_now_us() + LINE_PATIENCE_US;
@@ -23,7 +27,7 @@ static bool establish(crossing *self) {
     for (size_t i = 0; i < CROSSING_ENDS; i++) {
         bench_device *device = &self->ends[i];
         while (working && !device_is_established(device)) {
-            device_turn(device, device->kind->pace == PACE_POLLED && may_hurry(device));
+            device_turn(device, may_poll(device));
             working = devices_serve(self->ends, i + 1, limit_us);
         }
     }
@@ -34,14 +38,17 @@ static bool establish(crossing *self) {
 bool crossing_start(crossing *self, const bench_subject *gateway, const device_kind *source,
                     const device_kind *destination) {
     *self = (crossing){.number = 1};
+    /* Under an old name, it would first have to carry the fail-safe of the pair before. */
+    snprintf(self->destination_name, sizeof self->destination_name, "destination_%.0f",
+             bench_now_us());
     json_t *configuration = blank_configuration();
     json_object_set_new(configuration, "routes",
-                        json_pack("[{ss ss ss}]", "from", "source.number", "to",
-                                  "destination.number", "restart", "automatic"));
+                        json_pack("[{ss ss+ ss}]", "from", "source.number", "to",
+                                  self->destination_name, ".number", "restart", "automatic"));
     bool started =
         device_prepare(&self->ends[CROSSING_SOURCE], source, "source", "receive", configuration);
-    started = device_prepare(&self->ends[CROSSING_DESTINATION], destination, "destination", "send",
-                             configuration) &&
+    started = device_prepare(&self->ends[CROSSING_DESTINATION], destination, self->destination_name,
+                             "send", configuration) &&
               started && devices_start(self->ends, CROSSING_ENDS, gateway, configuration);
     json_decref(configuration);
     return started && establish(self);
@@ -85,6 +92,7 @@ bool crossing_time(crossing *self, double *time_us) {
            devices_serve(destination, 1, sent_us + CROSSING_SLOT_US)) {
     }
     while (destination->received_number != self->number && working) {
+        device_turn(destination, may_poll(destination));
         working = devices_serve(self->ends, CROSSING_ENDS, limit_us);
     }
     *time_us = destination->received_us - sent_us;

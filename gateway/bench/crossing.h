@@ -15,6 +15,7 @@ enum {
 /* Must not move once started. */
 typedef struct {
     bench_device ends[CROSSING_ENDS];
+    char destination_name[32];
     uint16_t number;
     double slot_us;
 } crossing;

@@ -17,7 +17,8 @@ static json_t *open_port(bench_device *self) {
     unsigned gateway_port = 0;
     if (kind->carrier == DEVICE_SOCKETCAN) {
         self->descriptor = line_open_can(kind->interface, kind->identifier);
-        return json_pack("{ss ss}", "carrier", "socketcan", "interface", kind->interface);
+        return json_pack("{ss ss si}", "carrier", "socketcan", "interface", kind->interface,
+                         "max_queue_ms", LINE_PATIENCE_US / SS_US_PER_MS);
     }
     if (kind->carrier == DEVICE_SLCAN) {
         self->descriptor = line_open(SOCK_STREAM, &own_port);
@@ -100,8 +101,10 @@ static void on_carried(void *context, uint64_t generation) {
 }
 
 static void on_report(void *context, const ss_event *event) {
-    (void)context;
-    (void)event;
+    bench_device *self = context;
+    if (event->cause->kind == SS_EVENT_FAULT) {
+        self->fault = event->cause->name;
+    }
 }
 
 static void on_random(void *context, uint8_t *octets, size_t size) {

@@ -40,6 +40,7 @@ typedef struct {
     uint8_t data[DEVICE_DATA_OCTETS];
     uint16_t received_number; /* 0 without valid data. */
     double received_us;       /* When the last frame was read. */
+    const char *fault;        /* The cause, if its protocol gave one. */
     bool failed;
     bool awaits_answer;
     bool holds_next; /* Set by the caller: the next burst is kept for device_release. */
