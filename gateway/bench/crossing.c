@@ -61,13 +61,15 @@ void crossing_stop(const crossing *self) {
 
 /* Has the device build its next frame, once its last one is answered. */
 static bool load(crossing *self, bench_device *device, double limit_us) {
-    bool working = true;
-    while (working && device->awaits_answer) {
-        working = devices_serve(self->ends, CROSSING_ENDS, limit_us);
-    }
     device_set(device, self->number);
     device->holds_next = true;
-    device_turn(device, false);
+    if (!device->awaits_answer) {
+        device_turn(device, false);
+    }
+    bool working = true;
+    while (working && !device->holding && device->awaits_answer) {
+        working = devices_serve(self->ends, CROSSING_ENDS, limit_us);
+    }
     if (!device->holding && may_hurry(device)) {
         device_turn(device, true);
     }
@@ -87,9 +89,12 @@ bool crossing_time(crossing *self, double *time_us) {
     line_await_slot(&self->slot_us, CROSSING_SLOT_US);
     double sent_us = bench_now_us();
     working = working && device_release(source) && device_release(destination);
-    /* At first the source is left alone, or its work would be timed too. */
+    /* While the frame is due the source is left alone, or its work would be timed too. */
+    bool takes_a_cycle =
+        destination->kind->pace == PACE_OWN_CYCLE && source->kind->pace != PACE_OWN_CYCLE;
+    double due_us = takes_a_cycle ? limit_us : sent_us + CROSSING_SLOT_US;
     while (destination->received_number != self->number && working &&
-           devices_serve(destination, 1, sent_us + CROSSING_SLOT_US)) {
+           devices_serve(destination, 1, due_us)) {
     }
     while (destination->received_number != self->number && working) {
         device_turn(destination, may_poll(destination));

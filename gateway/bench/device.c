@@ -82,7 +82,8 @@ static bool on_send(void *context, const ss_frame *frames, size_t count) {
     for (size_t i = 0; i < count; i++) {
         burst->size += encode(self, &frames[i], burst->octets + burst->size);
     }
-    burst->packet_size = self->kind->carrier == DEVICE_SLCAN ? burst->size : burst->size / count;
+    burst->packet_size =
+        self->kind->carrier == DEVICE_SOCKETCAN ? sizeof(struct can_frame) : burst->size;
     self->awaits_answer = self->kind->pace == PACE_POLLED;
     self->holding = self->holds_next;
     self->holds_next = false;
@@ -170,6 +171,9 @@ void device_set(bench_device *self, uint16_t number) {
 }
 
 void device_turn(bench_device *self, bool hurry) {
+    if (self->holding) {
+        return;
+    }
     if (hurry && isfinite(self->due_us)) {
         self->ahead_us += (uint64_t)fmax(ceil(self->due_us - (double)monotonic_us()), 0);
     }

@@ -61,7 +61,7 @@ void device_stop(const bench_device *self);
 /* Changes the output from the next turn on. A number of 0 sends the fail-safe. */
 void device_set(bench_device *self, uint16_t number);
 
-/* Gives it a turn now; with `hurry`, its next one ahead of time. */
+/* Gives it a turn now, unless it holds a burst; with `hurry`, its next one ahead of time. */
 void device_turn(bench_device *self, bool hurry);
 bool device_release(bench_device *self);
 bool device_is_established(const bench_device *self);
