@@ -9,7 +9,7 @@ import pytest
 
 from browser import Keys, Page, start_chromium
 from canopen_node import SafetyNode
-from harness import PROJECT, example, safespan, wait_for
+from harness import PROJECT, example, safespan, shared_path, wait_for
 from peers import FsoeMaster, PressBus
 from web_client import PASSWORD, Client, start_with_web
 
@@ -378,3 +378,22 @@ def test_a_scanned_device_becomes_a_running_connection(page, log_in):
         page.activate("found on the bus")
         page.see("All connections are running")
     assert len(client.get("/config")["config"]["ports"]["can"]["nodes"]) == 1
+
+
+def test_a_device_file_gives_connections_with_the_vendors_parameters(page, log_in):
+    esi = shared_path("data/esi/Beckhoff_ELx9xx.xml")
+    log_in()
+    page.go("editor")
+    page.add("Add port", {"Name": "segment", "Carrier": "ethercat"})
+    page.go("editor", "connections")
+    for changes in ({"Operating Mode": 2, "Sensor test Channel 2 active": 0}, {}):
+        page.upload("Import device file", esi)
+        page.press("el1904")
+        page.fill(changes)
+        page.press("Add")
+    draft = exported(page)
+    first, second = draft["connections"].values()
+    assert bytes.fromhex(first["application_parameters"]) == b"\x02\x0d" + bytes(6)
+    assert bytes.fromhex(second["application_parameters"]) == b"\x00\x0f" + bytes(6)
+    devices = [device["name"] for device in draft["ports"]["segment"]["devices"]]
+    assert devices == [first["link"]["device"], second["link"]["device"]] == ["el1904", "el1904_2"]

@@ -1,5 +1,5 @@
 import { useCatalogue } from "../../api/hooks";
-import { hexadecimal } from "../../common/format";
+import { count, hexadecimal } from "../../common/format";
 import { asText, getIn, type JsonObject } from "../../common/json";
 import { Check, Input, Select } from "../../common/widgets";
 import { DIRECTIONS, labelOf } from "../model/schema";
@@ -7,7 +7,10 @@ import { parametersOf, type Device, type DeviceParameter, type Settings } from "
 
 function sizes(connection: JsonObject): string {
   return DIRECTIONS.filter((direction) => connection[direction])
-    .map((direction) => `${direction}s ${asText(getIn(connection, [direction, "octets"]))} octets`)
+    .map(
+      (direction) =>
+        `${direction}s ${count(Number(getIn(connection, [direction, "octets"])), "octet")}`,
+    )
     .join(", ");
 }
 

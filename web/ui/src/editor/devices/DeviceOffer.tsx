@@ -66,16 +66,6 @@ export function DeviceOffer({ title, offer = { devices: [] }, scanned, onClose, 
       onClose={onClose}
     >
       {children}
-      {devices.map((device) => (
-        <DeviceChoice
-          device={device}
-          picked={picked}
-          onPick={setTicked}
-          settings={settings}
-          onSettings={setSettings}
-        />
-      ))}
-      <More onClick={more} />
       {port && <Select label="Port" value={port} options={ports} onValue={setWantedPort} />}
       {!port && all.length > 0 && (
         <Notice tone="warning">
@@ -87,6 +77,16 @@ export function DeviceOffer({ title, offer = { devices: [] }, scanned, onClose, 
           The gateway sets up and starts the device
         </Check>
       )}
+      {devices.map((device) => (
+        <DeviceChoice
+          device={device}
+          picked={picked}
+          onPick={setTicked}
+          settings={settings}
+          onSettings={setSettings}
+        />
+      ))}
+      <More onClick={more} />
     </Dialog>
   );
 }
