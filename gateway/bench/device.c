@@ -2,6 +2,7 @@
 
 #include "adapters/octets.h"
 #include "gateway/config/config.h"
+#include "gateway/management/control.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/scratch.h"
 
@@ -146,12 +147,19 @@ static bool start(bench_device *self, const plan *gateway) {
     return self->endpoint != NULL && self->descriptor >= 0;
 }
 
+static bool activate(const bench_subject *gateway, const json_t *configuration) {
+    char *text = json_dumps(configuration, JSON_COMPACT);
+    json_t *outcome = NULL;
+    int status = control_call(gateway->state, "activate", json_pack("{ss}", "config", text),
+                              CONTROL_PATIENT_S, &outcome);
+    free(text);
+    json_decref(outcome);
+    return status == 0;
+}
+
 bool devices_start(bench_device *devices, size_t count, const bench_subject *gateway,
                    json_t *configuration) {
-    const char *path = gateway->configuration_path;
-    const char *activate[] = {"safespan", "activate", "--state", gateway->state, path, NULL};
-    FILE *output = json_dump_file(configuration, path, 0) == 0 ? subject_command(activate) : NULL;
-    config *loaded = output != NULL && fclose(output) == 0 ? config_load_json(configuration) : NULL;
+    config *loaded = activate(gateway, configuration) ? config_load_json(configuration) : NULL;
     bool started = loaded != NULL && loaded->plan != NULL;
     for (size_t i = 0; started && i < count; i++) {
         started = start(&devices[i], loaded->plan);
