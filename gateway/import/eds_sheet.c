@@ -225,16 +225,6 @@ uint32_t eds_number(eds_sheet *sheet, const eds_entry *entry, uint32_t maximum) 
 
 static const char *const lists[] = {"MandatoryObjects", "OptionalObjects", "ManufacturerObjects"};
 
-static bool has_list_after(const eds_sheet *sheet, size_t line) {
-    for (size_t i = 0; i < sizeof lists / sizeof lists[0]; i++) {
-        size_t position = lower_bound(sheet, lists[i], "");
-        if (in_section(sheet, position, lists[i]) && sheet->entries[position].line > line) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void fail_for_missing(eds_sheet *sheet, const eds_entry *listed) {
     import_fail(
         sheet->job, listed->line,
@@ -243,7 +233,7 @@ static void fail_for_missing(eds_sheet *sheet, const eds_entry *listed) {
 }
 
 /* Vendors' lists have stray entries, so a missing object is an error only if it is a safety object,
- * or if the list has lost its end as in a truncated file. */
+ * or if the list has lost its end and more, as in a truncated file. */
 static void check_list(eds_sheet *sheet, const char *list) {
     const eds_entry *last = NULL;
     bool last_is_missing = false;
@@ -266,10 +256,12 @@ static void check_list(eds_sheet *sheet, const char *list) {
             last_is_missing = missing;
         }
     }
-    if (last_is_missing && (missing_count > 1 || !has_list_after(sheet, last->line))) {
+    bool ends_file = strcasecmp(sheet->last_section, list) == 0;
+    const eds_entry *announced = eds_find(sheet, list, "SupportedObjects");
+    if (last_is_missing && (missing_count > 1 || ends_file)) {
         fail_for_missing(sheet, last);
-    } else if (strcasecmp(sheet->last_section, list) == 0 &&
-               count < eds_number(sheet, eds_find(sheet, list, "SupportedObjects"), UINT16_MAX)) {
+    } else if (ends_file &&
+               (announced == NULL || count < eds_number(sheet, announced, UINT16_MAX))) {
         import_fail(sheet->job, sheet->file->line_number,
                     "the file ends within [%s]; is it truncated?", list);
     }

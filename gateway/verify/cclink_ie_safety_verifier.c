@@ -3,24 +3,12 @@
 #include "adapters/cclink_ie_safety/timing.h"
 #include "adapters/octets.h"
 #include "gateway/command.h"
-#include "gateway/support/options.h"
-#include "gateway/verify/trace.h"
+#include "gateway/verify/trace_command.h"
 #include "gateway/verify/verifier.h"
 
 /* A sender's stamps only go forward, by up to an allowable round trip, so most of a wrap is ahead.
  */
 #define LOOK_AHEAD_TICKS 0x7000U
-
-static const options_syntax syntax = {
-    .usage = "verify --protocol cclink-ie-safety FILE",
-    .description =
-        "Checks the CRC, CID, commands and stamps of every PDU in FILE, or in standard input for\n"
-        "'-'. Each PDU is a line 'M HEX' from the master or 'S HEX' from the slave, beginning "
-        "with\n"
-        "S-Connect-req. Addresses, clock and intervals are taken from the exchange itself.",
-    .min_operands = 1,
-    .max_operands = 1,
-};
 
 typedef struct {
     const char *cause; /* NULL if nothing is wrong. */
@@ -196,18 +184,18 @@ static int judge(const trace *recording) {
     return trace_report_valid(recording);
 }
 
+static const trace_command checks = {
+    .protocol = "cclink-ie-safety",
+    .description =
+        "Checks the CRC, CID, commands and stamps of every PDU in FILE, or in standard input for\n"
+        "'-'. Each PDU is a line 'M HEX' from the master or 'S HEX' from the slave, beginning "
+        "with\n"
+        "S-Connect-req. Addresses, clock and intervals are taken from the exchange itself.",
+    .judge = judge,
+};
+
 static int run(int argc, char **argv) {
-    options_result call = options_parse(&syntax, argc, argv);
-    if (call.done) {
-        return call.exit_status;
-    }
-    trace recording;
-    if (!trace_read(&recording, call.operands[0])) {
-        return EXIT_UNUSABLE;
-    }
-    int exit_status = judge(&recording);
-    trace_free(&recording);
-    return exit_status;
+    return trace_command_run(&checks, argc, argv);
 }
 
 const verifier cclink_ie_safety_verifier = {"cclink-ie-safety", run};

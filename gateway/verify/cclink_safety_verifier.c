@@ -3,23 +3,9 @@
 #include "adapters/cclink_safety/causes.h"
 #include "adapters/cclink_safety/wire.h"
 #include "gateway/command.h"
-#include "gateway/support/options.h"
 #include "gateway/support/template.h"
-#include "gateway/verify/trace.h"
+#include "gateway/verify/trace_command.h"
 #include "gateway/verify/verifier.h"
-
-static const options_syntax syntax = {
-    .usage = "verify --protocol cclink-safety FILE",
-    .description =
-        "Checks the CRC, link ID, running number, start-up and echoes of every image in FILE, or\n"
-        "in standard input for '-'. Lines '# KEY: VALUE' give station, slots, link_id, "
-        "monitor_ms,\n"
-        "data_monitor_ms and, in hex, any product_information and parameters. Each image is a "
-        "line\n"
-        "'M HEX' from the master or 'S HEX' from the slave, beginning with the establishment.",
-    .min_operands = 1,
-    .max_operands = 1,
-};
 
 typedef struct {
     ss_cclink_cause cause;
@@ -161,18 +147,22 @@ static int judge(const trace *recording) {
     return trace_report_valid(recording);
 }
 
+static const trace_command checks = {
+    .protocol = "cclink-safety",
+    .description =
+        "Checks the CRC, link ID, running number, start-up and echoes of every image in FILE, or\n"
+        "in standard input for '-'. Lines '# KEY: VALUE' give station, slots, link_id, "
+        "monitor_ms,\n"
+        "data_monitor_ms and, in hex, any product_information and parameters. Each image is a "
+        "line\n"
+        "'M HEX' from the master or 'S HEX' from the slave, beginning with the establishment.",
+    .keys = {"station", "slots", "link_id", "monitor_ms", "data_monitor_ms", "product_information",
+             "parameters"},
+    .judge = judge,
+};
+
 static int run(int argc, char **argv) {
-    options_result call = options_parse(&syntax, argc, argv);
-    if (call.done) {
-        return call.exit_status;
-    }
-    trace recording;
-    if (!trace_read(&recording, call.operands[0])) {
-        return EXIT_UNUSABLE;
-    }
-    int exit_status = judge(&recording);
-    trace_free(&recording);
-    return exit_status;
+    return trace_command_run(&checks, argc, argv);
 }
 
 const verifier cclink_safety_verifier = {"cclink-safety", run};

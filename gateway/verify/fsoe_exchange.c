@@ -2,10 +2,13 @@
 
 #include "adapters/fsoe/pdu.h"
 #include "adapters/fsoe/setup.h"
-#include "gateway/support/log.h"
 
 #include <stdarg.h>
 #include <stdio.h>
+
+enum {
+    JOINING_FRAMES = 3
+};
 
 typedef struct {
     const ss_fsoe_settings *master;
@@ -24,11 +27,20 @@ static bool read_size(const trace *recording, const char *key, uint32_t *octets)
         return false;
     }
     if (!ss_fsoe_size_allowed(*octets)) {
-        log_error("%s: line %zu: %s: FSoE carries 1 octet or an even number of them, not %s",
-                  recording->path, header->line_number, key, header->value);
-        return false;
+        return trace_refuse(recording, header,
+                            "FSoE carries 1 octet or an even number of them, not %s",
+                            header->value);
     }
     return true;
+}
+
+bool fsoe_exchange_pdu_octets(const trace *recording, size_t octets[2]) {
+    uint32_t data_octets[2] = {0};
+    bool known = read_size(recording, "m2s_octets", &data_octets[0]) &&
+                 read_size(recording, "s2m_octets", &data_octets[1]);
+    octets[0] = ss_fsoe_frame_size(data_octets[0]);
+    octets[1] = ss_fsoe_frame_size(data_octets[1]);
+    return known;
 }
 
 bool fsoe_exchange_settings(const trace *recording, ss_fsoe_settings *master) {
@@ -163,9 +175,12 @@ static void advance(exchange *state, uint8_t command) {
     }
 }
 
+static size_t data_octets(const ss_fsoe_settings *master, const trace_frame *frame) {
+    return frame->from_master ? master->common.send_octets : master->common.receive_octets;
+}
+
 static bool check_frame(exchange *state, const trace_frame *frame) {
-    const ss_settings *sizes = &state->master->common;
-    size_t octets = frame->from_master ? sizes->send_octets : sizes->receive_octets;
+    size_t octets = data_octets(state->master, frame);
     if (frame->size != ss_fsoe_frame_size(octets)) {
         return fail(state, "length", "the %s's PDU has %zu octets, expected %zu",
                     sender_name(frame->from_master), frame->size, ss_fsoe_frame_size(octets));
@@ -182,10 +197,57 @@ static bool check_frame(exchange *state, const trace_frame *frame) {
     return true;
 }
 
+size_t fsoe_exchange_first_checked(const trace *recording, const ss_fsoe_settings *master) {
+    size_t in_turn = 0;
+    size_t index = 0;
+    for (; recording->is_capture && index < recording->frame_count; index++) {
+        const trace_frame *frame = &recording->frames[index];
+        if (frame->octets[0] == SS_FSOE_RESET || in_turn == JOINING_FRAMES) {
+            break;
+        }
+        bool is_data = ss_fsoe_is_data(frame->octets[0]) &&
+                       frame->size == ss_fsoe_frame_size(data_octets(master, frame));
+        bool follows = in_turn > 0 && frame->from_master != frame[-1].from_master;
+        in_turn = follows && is_data ? in_turn + 1 : is_data;
+    }
+    return index;
+}
+
+/* Tries every sequence number; CRC_0 fits just one. With a damaged PDU the chain is left wrong, so
+ * that a later CRC fails. */
+static void recover_chain(exchange *state, const trace_frame *frame) {
+    size_t octets = data_octets(state->master, frame);
+    ss_fsoe_chain *own = frame->from_master ? &state->master_chain : &state->slave_chain;
+    ss_fsoe_chain other = {
+        .crc = ss_fsoe_frame_crc(frame[-1].octets, data_octets(state->master, &frame[-1]), 0)};
+    uint16_t crc = ss_fsoe_frame_crc(frame->octets, octets, 0);
+    ss_fsoe_pdu pdu;
+    ss_fsoe_mismatch mismatch;
+    ss_fsoe_unpack(frame->octets, octets, &pdu);
+    for (uint32_t before = 1; before <= UINT16_MAX; before++) {
+        *own = (ss_fsoe_chain){(uint16_t)before, (uint16_t)~crc};
+        if (ss_fsoe_check_crcs(&pdu, own, &other, frame->octets, &mismatch)) {
+            return;
+        }
+    }
+}
+
+static void join(exchange *state, const trace_frame *next) {
+    recover_chain(state, next - 2);
+    recover_chain(state, next - 1);
+    state->masters_turn = !next[-1].from_master;
+    state->phase = SS_FSOE_PHASE_DATA;
+}
+
 bool fsoe_exchange_check(const trace *recording, const ss_fsoe_settings *master,
                          fsoe_defect *defect) {
     exchange state = {.master = master, .defect = defect};
-    for (size_t i = 0; i < recording->frame_count; i++) {
+    size_t first = fsoe_exchange_first_checked(recording, master);
+    if (first > 0 && first < recording->frame_count &&
+        recording->frames[first].octets[0] != SS_FSOE_RESET) {
+        join(&state, &recording->frames[first]);
+    }
+    for (size_t i = first; i < recording->frame_count; i++) {
         if (!check_frame(&state, &recording->frames[i])) {
             defect->index = i;
             return false;

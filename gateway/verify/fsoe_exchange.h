@@ -15,6 +15,14 @@ typedef struct {
  */
 bool fsoe_exchange_settings(const trace *recording, ss_fsoe_settings *master);
 
+/* The sizes of the master's and the slave's PDUs, likewise. */
+bool fsoe_exchange_pdu_octets(const trace *recording, size_t octets[2]);
+
+/* A capture may begin in mid-connection. Checks can then start at a Reset, or after three data PDUs
+ * in turn: each passes its CRC on, and the CRCs give away the sequence numbers. Returns the index
+ * of the first frame that is checked, which is the frame count if there is none. */
+size_t fsoe_exchange_first_checked(const trace *recording, const ss_fsoe_settings *master);
+
 /* False, with *defect filled, if a frame is wrong. */
 bool fsoe_exchange_check(const trace *recording, const ss_fsoe_settings *master,
                          fsoe_defect *defect);

@@ -3,24 +3,11 @@
 #include "adapters/mechatrolink_safety/wire.h"
 #include "adapters/octets.h"
 #include "gateway/command.h"
-#include "gateway/support/log.h"
-#include "gateway/support/options.h"
-#include "gateway/verify/trace.h"
+#include "gateway/verify/trace_command.h"
 #include "gateway/verify/verifier.h"
 
 #include <stdarg.h>
 #include <stdio.h>
-
-static const options_syntax syntax = {
-    .usage = "verify --protocol mechatrolink-safety FILE",
-    .description =
-        "Checks that correct nodes could have sent every SPDU in FILE, or in standard input for\n"
-        "'-'. Lines '# KEY: VALUE' give the master's m2s_octets, s2m_octets, slave_address,\n"
-        "vendor_id, device_code and watchdog_ms. Each SPDU is a line 'M HEX' from the master or\n"
-        "'S HEX' from the slave, from before the connection is set up. Repeats are allowed.",
-    .min_operands = 1,
-    .max_operands = 1,
-};
 
 typedef struct {
     size_t data_octets;
@@ -219,9 +206,7 @@ static bool read_length(const trace *recording, const char *key, side *sender) {
         return false;
     }
     if (octets % SS_FSCP19_DATA_STEP_OCTETS != 0) {
-        log_error("%s: line %zu: %s must be a multiple of 4", recording->path, header->line_number,
-                  key);
-        return false;
+        return trace_refuse(recording, header, "must be a multiple of 4");
     }
     sender->data_octets = octets;
     return true;
@@ -262,18 +247,20 @@ static int judge(const trace *recording) {
     return trace_report_valid(recording);
 }
 
+static const trace_command checks = {
+    .protocol = "mechatrolink-safety",
+    .description =
+        "Checks that correct nodes could have sent every SPDU in FILE, or in standard input for\n"
+        "'-'. Lines '# KEY: VALUE' give the master's m2s_octets, s2m_octets, slave_address,\n"
+        "vendor_id, device_code and watchdog_ms. Each SPDU is a line 'M HEX' from the master or\n"
+        "'S HEX' from the slave, from before the connection is set up. Repeats are allowed.",
+    .keys = {"m2s_octets", "s2m_octets", "slave_address", "vendor_id", "device_code",
+             "watchdog_ms"},
+    .judge = judge,
+};
+
 static int run(int argc, char **argv) {
-    options_result call = options_parse(&syntax, argc, argv);
-    if (call.done) {
-        return call.exit_status;
-    }
-    trace recording;
-    if (!trace_read(&recording, call.operands[0])) {
-        return EXIT_UNUSABLE;
-    }
-    int exit_status = judge(&recording);
-    trace_free(&recording);
-    return exit_status;
+    return trace_command_run(&checks, argc, argv);
 }
 
 const verifier mechatrolink_safety_verifier = {"mechatrolink-safety", run};

@@ -1,25 +1,11 @@
 #include "adapters/octets.h"
 #include "adapters/safe_link_layer/telegram.h"
 #include "gateway/command.h"
-#include "gateway/support/log.h"
-#include "gateway/support/options.h"
-#include "gateway/verify/trace.h"
+#include "gateway/verify/trace_command.h"
 #include "gateway/verify/verifier.h"
 
 enum {
     MAX_SAP = 62
-};
-
-static const options_syntax syntax = {
-    .usage = "verify --protocol safe-link-layer FILE",
-    .description =
-        "Checks that correct nodes could have sent every telegram in FILE, or in standard input\n"
-        "for '-'. Lines '# KEY: VALUE' give level (0, 2 or 4), master_address, slave_address,\n"
-        "master_sap and slave_sap. Each telegram, without its FDL frame, is a line 'M HEX' from\n"
-        "the master or 'S HEX' from the slave, beginning with a connect request. For multicast\n"
-        "the sender is the master and slave_address is 127. Times are not checked.",
-    .min_operands = 1,
-    .max_operands = 1,
 };
 
 typedef struct {
@@ -170,9 +156,7 @@ static bool read_paths(const trace *recording, exchange *both) {
     if (level % 2 != 0) {
         const trace_header *header = NULL;
         (void)trace_find(recording, "level", &header);
-        log_error("%s: line %zu: level: the safety levels are 0, 2 and 4", recording->path,
-                  header->line_number);
-        return false;
+        return trace_refuse(recording, header, "the safety levels are 0, 2 and 4");
     }
     ss_sll_level safety = (ss_sll_level)(level / 2);
     both->master.path = (ss_sll_path){safety, (uint8_t)slave, (uint8_t)master, (uint8_t)slave_sap,
@@ -210,18 +194,20 @@ static int judge(const trace *recording) {
     return trace_report_valid(recording);
 }
 
+static const trace_command checks = {
+    .protocol = "safe-link-layer",
+    .description =
+        "Checks that correct nodes could have sent every telegram in FILE, or in standard input\n"
+        "for '-'. Lines '# KEY: VALUE' give level (0, 2 or 4), master_address, slave_address,\n"
+        "master_sap and slave_sap. Each telegram, without its FDL frame, is a line 'M HEX' from\n"
+        "the master or 'S HEX' from the slave, beginning with a connect request. For multicast\n"
+        "the sender is the master and slave_address is 127. Times are not checked.",
+    .keys = {"level", "master_address", "slave_address", "master_sap", "slave_sap"},
+    .judge = judge,
+};
+
 static int run(int argc, char **argv) {
-    options_result call = options_parse(&syntax, argc, argv);
-    if (call.done) {
-        return call.exit_status;
-    }
-    trace recording;
-    if (!trace_read(&recording, call.operands[0])) {
-        return EXIT_UNUSABLE;
-    }
-    int exit_status = judge(&recording);
-    trace_free(&recording);
-    return exit_status;
+    return trace_command_run(&checks, argc, argv);
 }
 
 const verifier safe_link_layer_verifier = {"safe-link-layer", run};

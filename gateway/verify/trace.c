@@ -6,12 +6,11 @@
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-#define MAX_FILE_OCTETS ((size_t)256 << 20)
 
 static const char blanks[] = " \t";
 
@@ -91,7 +90,7 @@ static bool parse(trace *recording) {
 
 bool trace_read(trace *recording, const char *path) {
     *recording = (trace){.path = path};
-    if (!text_file_read(&recording->file, path, MAX_FILE_OCTETS, TEXT_OR_WINDOWS_1252)) {
+    if (!text_file_read(&recording->file, path, TRACE_MAX_OCTETS, TEXT_OR_WINDOWS_1252)) {
         log_error("%s: %s", path, recording->file.error);
         return false;
     }
@@ -102,6 +101,14 @@ bool trace_read(trace *recording, const char *path) {
     return true;
 }
 
+bool trace_take_text(trace *recording, const void *octets, size_t size) {
+    if (!text_file_decode(&recording->file, octets, size, TEXT_OR_WINDOWS_1252)) {
+        log_error("%s: %s", recording->path, recording->file.error);
+        return false;
+    }
+    return parse(recording);
+}
+
 void trace_free(trace *recording) {
     free(recording->frames);
     free(recording->headers);
@@ -110,8 +117,37 @@ void trace_free(trace *recording) {
     *recording = (trace){0};
 }
 
+void trace_option_name(const char *key, char *name, size_t capacity) {
+    snprintf(name, capacity, "%s", key);
+    for (char *gap = name; (gap = strchr(gap, '_')) != NULL;) {
+        *gap = '-';
+    }
+}
+
+bool trace_refuse(const trace *recording, const trace_header *header, const char *format, ...) {
+    char cause[200];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    if (header->line_number > 0) {
+        log_error("%s: line %zu: %s: %s", recording->path, header->line_number, header->key, cause);
+    } else {
+        char option[32];
+        trace_option_name(header->key, option, sizeof option);
+        log_error("--%s: %s", option, cause);
+    }
+    return false;
+}
+
 bool trace_find(const trace *recording, const char *key, const trace_header **header) {
     *header = NULL;
+    for (size_t i = 0; i < recording->option_count; i++) {
+        if (recording->options[i].value != NULL && strcmp(recording->options[i].key, key) == 0) {
+            *header = &recording->options[i];
+            return true;
+        }
+    }
     for (size_t i = 0; i < recording->header_count; i++) {
         const trace_header *candidate = &recording->headers[i];
         if (strcasecmp(candidate->key, key) != 0) {
@@ -133,6 +169,12 @@ bool trace_number(const trace *recording, const char *key, uint32_t minimum, uin
     if (!trace_find(recording, key, &header)) {
         return false;
     }
+    if (header == NULL && recording->is_capture) {
+        char option[32];
+        trace_option_name(key, option, sizeof option);
+        log_error("%s: a capture has no header, so --%s is needed", recording->path, option);
+        return false;
+    }
     if (header == NULL) {
         log_error("%s: %s is missing; add '# %s: NUMBER' above line %zu", recording->path, key, key,
                   recording->frames[0].line_number);
@@ -140,9 +182,9 @@ bool trace_number(const trace *recording, const char *key, uint32_t minimum, uin
     }
     uint64_t value;
     if (!number_parse(header->value, &value) || value < minimum || value > maximum) {
-        log_error("%s: line %zu: %s: '%.40s' is not a whole number from %" PRIu32 " to %" PRIu32,
-                  recording->path, header->line_number, key, header->value, minimum, maximum);
-        return false;
+        return trace_refuse(recording, header,
+                            "'%.40s' is not a whole number from %" PRIu32 " to %" PRIu32,
+                            header->value, minimum, maximum);
     }
     *number = (uint32_t)value;
     return true;
@@ -156,9 +198,8 @@ bool trace_octets(const trace *recording, const char *key, uint8_t *octets, size
         return false;
     }
     if (header != NULL && !hex_parse(header->value, octets, capacity, size)) {
-        log_error("%s: line %zu: %s: expected at most %zu octets as pairs of hex digits",
-                  recording->path, header->line_number, key, capacity);
-        return false;
+        return trace_refuse(recording, header, "expected at most %zu octets as pairs of hex digits",
+                            capacity);
     }
     return true;
 }
@@ -170,7 +211,14 @@ int trace_report_valid(const trace *recording) {
 
 int trace_report_invalid(const trace *recording, size_t index, const char *cause,
                          const char *explanation) {
-    printf("line %zu: %s\ninvalid at frame %zu: %s\n", recording->frames[index].line_number,
-           explanation, index + 1, cause);
+    size_t place = recording->frames[index].line_number;
+    if (recording->is_capture && index == 0) {
+        log_error("%s: no verdict: the capture must hold the connection's start, but its first "
+                  "PDU, in frame %zu, is none with these settings: %s",
+                  recording->path, place, explanation);
+        return EXIT_UNUSABLE;
+    }
+    printf("%s %zu: %s\ninvalid at frame %zu: %s\n", recording->is_capture ? "frame" : "line",
+           place, explanation, recording->is_capture ? place : index + 1, cause);
     return EXIT_FAULT;
 }

@@ -13,17 +13,19 @@
 
 #include <stdint.h>
 
+#define TRACE_MAX_OCTETS ((size_t)1 << 30)
+
 typedef struct {
     bool from_master;
     uint8_t *octets;
-    size_t size; /* At least 1. */
-    size_t line_number;
+    size_t size;        /* At least 1. */
+    size_t line_number; /* In a capture, the number of the frame that carried it. */
 } trace_frame;
 
 typedef struct {
     const char *key;
     const char *value;
-    size_t line_number;
+    size_t line_number; /* 0 for an option. */
 } trace_header;
 
 typedef struct {
@@ -32,13 +34,26 @@ typedef struct {
     size_t frame_count; /* At least 1. */
     trace_header *headers;
     size_t header_count;
+    const trace_header *options; /* Those that have a value win over the header. */
+    size_t option_count;
+    bool is_capture;
     text_file file;
     uint8_t *octets;
 } trace;
 
 /* Reads `path`, or standard input for "-". After a failure there is nothing to free. */
 bool trace_read(trace *recording, const char *path);
+
+/* The same for a text in memory, into a trace that has its path. Free it in any case. */
+bool trace_take_text(trace *recording, const void *octets, size_t size);
 void trace_free(trace *recording);
+
+/* The option that stands for a key, without its dashes. */
+void trace_option_name(const char *key, char *name, size_t capacity);
+
+/* Says what is wrong with a value, and where it came from. Always false. */
+__attribute__((format(printf, 3, 4))) bool
+trace_refuse(const trace *recording, const trace_header *header, const char *format, ...);
 
 /* Sets *header to the key's line, or to NULL if there is none. False if there are two. */
 bool trace_find(const trace *recording, const char *key, const trace_header **header);
@@ -51,7 +66,8 @@ bool trace_number(const trace *recording, const char *key, uint32_t minimum, uin
 bool trace_octets(const trace *recording, const char *key, uint8_t *octets, size_t capacity,
                   size_t *size);
 
-/* Print the last line of `safespan verify` and return its exit status. `index` counts from 0. */
+/* Print the last line of `safespan verify` and return its exit status. `index` counts from 0. A
+ * capture whose very first PDU is out of place has missed the start, and gets no verdict. */
 int trace_report_valid(const trace *recording);
 int trace_report_invalid(const trace *recording, size_t index, const char *cause,
                          const char *explanation);

@@ -118,7 +118,7 @@ Test(verifier, knows_whose_turn_it_is_and_who_has_left) {
 Test(verifier, refuses_an_impossible_length_in_the_header) {
     begin(6);
     record('M', frame_of(from_master(1)));
-    cr_assert(ends_with(2, "line 1: m2s_octets must be a multiple of 4"));
+    cr_assert(ends_with(2, "line 1: m2s_octets: must be a multiple of 4"));
 }
 
 static void run_and_record_ms(unsigned time_ms) {
