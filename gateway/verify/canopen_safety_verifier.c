@@ -117,9 +117,11 @@ static bool play_capture(replay *self, const octet_file *file) {
     self->mid_pair = true;
     const char *error = NULL;
     while (error == NULL && self->fault == NULL && capture_next(&reader, &packet)) {
-        candump_record record;
+        /* Any other packet still shows that time has passed. */
+        candump_record record = {.time_us = packet.time_us, .interface = packet.interface->name};
+        (void)packet_unwrap_can(&packet, &record);
         self->position = packet.number;
-        error = packet_unwrap_can(&packet, &record) ? play(self, &record) : NULL;
+        error = play(self, &record);
     }
     self->position += reader.error != NULL;
     return !refuse(self, error != NULL ? error : reader.error);

@@ -25,7 +25,7 @@ bool packet_unwrap(const capture_packet *packet, packet_payload *payload);
 /* The PDU in a packet of the flight recorder. */
 bool packet_unwrap_recorded(const capture_packet *packet, packet_payload *payload);
 
-/* False unless it is a whole SocketCAN frame. */
+/* False, with the record untouched, unless it is a whole SocketCAN frame. */
 bool packet_unwrap_can(const capture_packet *packet, candump_record *record);
 
 #endif
