@@ -15,7 +15,7 @@
 static const char *take_value(const char *option, int argc, char **argv, int *position) {
     const char *argument = argv[*position];
     size_t length = strlen(option);
-    if (strncmp(argument, option, length) != 0) {
+    if (argument == NULL || strncmp(argument, option, length) != 0) {
         return NULL;
     }
     if (argument[length] == '=') {

@@ -65,10 +65,11 @@ static void add_image(import_job *job, const esi_image *image, json_t *record, c
 static void add_images(const esi_layout *layout, json_t *result) {
     import_job *job = layout->esi->job;
     json_t *record = json_object_get(result, "device");
+    bool assigns = xml_flag(coe_of(layout->esi, layout->device), "PdoAssign");
     const char *doubt = NULL;
     if (layout->has_foreign_module) {
         doubt = "not all modules are described in this file";
-    } else if (layout->needs_padding) {
+    } else if (layout->needs_padding && !assigns) {
         doubt = "the file asks for padding between them without giving its size";
     } else if (layout->outputs.overflowed || layout->inputs.overflowed) {
         doubt = "there are too many";
@@ -77,10 +78,15 @@ static void add_images(const esi_layout *layout, json_t *result) {
         import_note(job, result, "No PDOs are listed, as %s; the device's own are used.", doubt);
         return;
     }
+    /* Such a device's own assignment may well lack the FSoE PDOs. */
+    if (layout->needs_padding) {
+        import_note(job, result,
+                    "The PDOs are assigned without the padding that the file allows for; if the "
+                    "device refuses that, add its padding PDOs to outputs and inputs.");
+    }
     add_image(job, &layout->outputs, record, "outputs");
     add_image(job, &layout->inputs, record, "inputs");
-    import_put(job, record, "assign_pdos",
-               json_boolean(xml_flag(coe_of(layout->esi, layout->device), "PdoAssign")));
+    import_put(job, record, "assign_pdos", json_boolean(assigns));
 }
 
 static void add_register(const esi_layout *layout, const char *name, json_t *record,

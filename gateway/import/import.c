@@ -41,8 +41,10 @@ static bool starts_with(const void *octets, size_t size, const char *mark) {
 }
 
 static bool decode(import_job *job, text_file *file, const void *octets, size_t size) {
-    return text_file_decode(file, octets, size, TEXT_OR_WINDOWS_1252) ||
-           import_fail(job, 0, "%s", file->error);
+    if (!text_file_decode(file, octets, size, TEXT_OR_WINDOWS_1252)) {
+        return import_fail(job, 0, "%s", file->error);
+    }
+    return true;
 }
 
 static bool unpack(import_job *job, z_stream *stream) {
@@ -119,7 +121,8 @@ json_t *import_devices(const void *octets, size_t size, const import_choices *ch
     error[0] = '\0';
     import_job job = {.choices = choices, .error = error};
     text_file file = {0};
-    json_t *result = read_text(&job, &file, octets, size) ? read_devices(&job, &file) : NULL;
+    read_text(&job, &file, octets, size);
+    json_t *result = file.text != NULL ? read_devices(&job, &file) : NULL;
     text_file_free(&file);
     arena_free(&job.memory);
     if (job.failed) {

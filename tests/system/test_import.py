@@ -126,6 +126,9 @@ def test_known_devices(name, product_code, revision, sent, received, parameters,
 def test_signals_and_pdos():
     signals = newest(SOMANET, 0x302)["connections"][0]["receive"]["signals"]
     assert signals["safe_velocity_actual_value"] == {"bit": 64, "type": "i32"}
+    drive = newest(SOMANET, 0x302)["device"]
+    assert drive["assign_pdos"] and drive["outputs"][-1] == {"pdo": "0x1700", "bits": 88}
+    assert sum(pdo["bits"] for pdo in drive["inputs"]) == 8 * (47 + 31)
     coupler = newest(BECKHOFF, 0x077A2C52)["device"]
     assert coupler["inputs"] == [{"pdo": "0x1A00", "bits": 48}, {"pdo": "0x1A01", "bits": 16}]
     offers = newest(BECKHOFF, 0x16AD6012)["modules"]
