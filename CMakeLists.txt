@@ -31,11 +31,8 @@ include(cmake/layers.cmake)
 
 add_subdirectory(adapters)
 add_subdirectory(routing)
-foreach(layer IN ITEMS persist web)
-    if(EXISTS "${PROJECT_SOURCE_DIR}/${layer}/CMakeLists.txt")
-        add_subdirectory(${layer})
-    endif()
-endforeach()
+add_subdirectory(persist)
+add_subdirectory(web)
 add_subdirectory(gateway)
 
 if(SAFESPAN_TESTS)

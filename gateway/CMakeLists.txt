@@ -8,7 +8,7 @@ safespan_layer(safespan_gateway ${sources})
 target_compile_definitions(safespan_gateway PUBLIC _GNU_SOURCE
                            SAFESPAN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(safespan_gateway PUBLIC safespan_adapters safespan_routing
-                      $<TARGET_NAME_IF_EXISTS:safespan_persist> $<TARGET_NAME_IF_EXISTS:safespan_web>
+                      safespan_persist safespan_web
                       PkgConfig::gateway_libraries "${mbedcrypto_library}" m)
 
 safespan_table(safespan_gateway TABLE commands TYPE command HEADER gateway/command.h
@@ -21,7 +21,7 @@ safespan_table(safespan_gateway TABLE verifiers TYPE verifier HEADER gateway/ver
                GLOB verify/*_verifier.c NAME_REGEX "verify/(.*)\\.c" SYMBOL @)
 safespan_table(safespan_gateway TABLE scanners TYPE scanner HEADER gateway/scan/scanner.h
                GLOB scan/*_scanner.c NAME_REGEX "scan/(.*)\\.c" SYMBOL @)
-include(api/api.cmake OPTIONAL)
+include(api/api.cmake)
 
 add_executable(safespan main.c)
 target_link_libraries(safespan PRIVATE safespan_gateway)

@@ -23,20 +23,16 @@ else()
     target_link_libraries(safespan_web PRIVATE safespan_llhttp)
 endif()
 
-set(page_files)
-file(GLOB page_manifest CONFIGURE_DEPENDS ui/package.json)
-if(page_manifest)
-    find_program(npm npm REQUIRED)
-    file(GLOB page_settings CONFIGURE_DEPENDS LIST_DIRECTORIES false ui/*)
-    file(GLOB_RECURSE page_sources CONFIGURE_DEPENDS ui/src/*)
-    set(page_folder "${CMAKE_CURRENT_BINARY_DIR}/page")
-    set(page_files index.html app.js app.css icon.svg)
-    list(TRANSFORM page_files PREPEND "${page_folder}/")
-    add_custom_command(OUTPUT ${page_files} COMMENT "Building the page" VERBATIM
-                       COMMAND "${CMAKE_COMMAND}" "-DNPM=${npm}" "-DOUTPUT=${page_folder}"
-                               -P "${CMAKE_CURRENT_SOURCE_DIR}/build_page.cmake"
-                       DEPENDS build_page.cmake ${page_settings} ${page_sources})
-endif()
+find_program(npm npm REQUIRED)
+file(GLOB page_settings CONFIGURE_DEPENDS LIST_DIRECTORIES false ui/*)
+file(GLOB_RECURSE page_sources CONFIGURE_DEPENDS ui/src/*)
+set(page_folder "${CMAKE_CURRENT_BINARY_DIR}/page")
+set(page_files index.html app.js app.css icon.svg)
+list(TRANSFORM page_files PREPEND "${page_folder}/")
+add_custom_command(OUTPUT ${page_files} COMMENT "Building the page" VERBATIM
+                   COMMAND "${CMAKE_COMMAND}" "-DNPM=${npm}" "-DOUTPUT=${page_folder}"
+                           -P "${CMAKE_CURRENT_SOURCE_DIR}/build_page.cmake"
+                   DEPENDS build_page.cmake ${page_settings} ${page_sources})
 
 # Adds to TARGET an array TABLE of web_asset (web/assets.h) that holds the given files.
 function(safespan_embed target table)

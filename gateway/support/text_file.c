@@ -1,13 +1,13 @@
 #include "gateway/support/text_file.h"
 
+#include "gateway/support/octet_file.h"
+
 #include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
-#include <sys/stat.h>
 
 typedef struct {
     const char *name;
@@ -106,51 +106,15 @@ bool text_file_decode(text_file *file, const void *octets, size_t size, text_pol
     return false;
 }
 
-/* Returns an errno value, EFBIG above the limit. The caller frees *octets in any case. */
-static int read_stream(FILE *stream, size_t max_octets, char **octets, size_t *size) {
-    struct stat facts;
-    if (fstat(fileno(stream), &facts) == 0 && S_ISREG(facts.st_mode) &&
-        (uintmax_t)facts.st_size > max_octets) {
-        return EFBIG;
-    }
-    for (size_t capacity = BUFSIZ;; capacity *= 2) {
-        capacity = MIN(capacity, max_octets + 1);
-        char *larger = realloc(*octets, capacity);
-        if (larger == NULL) {
-            return ENOMEM;
-        }
-        *octets = larger;
-        *size += fread(larger + *size, 1, capacity - *size, stream);
-        if (*size > max_octets) {
-            return EFBIG;
-        }
-        if (*size < capacity) {
-            return ferror(stream) ? errno : 0;
-        }
-    }
-}
-
 bool text_file_read(text_file *file, const char *path, size_t max_octets, text_policy policy) {
-    *file = (text_file){0};
-    FILE *stream = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    if (stream == NULL) {
-        snprintf(file->error, sizeof file->error, "%s", strerror(errno));
+    octet_file whole;
+    if (!octet_file_read(&whole, path, max_octets)) {
+        *file = (text_file){0};
+        snprintf(file->error, sizeof file->error, "%s", whole.error);
         return false;
     }
-    char *octets = NULL;
-    size_t size = 0;
-    int error = read_stream(stream, max_octets, &octets, &size);
-    if (stream != stdin) {
-        fclose(stream);
-    }
-    if (error == EFBIG) {
-        snprintf(file->error, sizeof file->error, "the file is larger than the limit of %zu MB",
-                 max_octets >> 20);
-    } else if (error != 0) {
-        snprintf(file->error, sizeof file->error, "%s", strerror(error));
-    }
-    bool decoded = error == 0 && text_file_decode(file, octets, size, policy);
-    free(octets);
+    bool decoded = text_file_decode(file, whole.octets, whole.size, policy);
+    free(whole.octets);
     return decoded;
 }
 

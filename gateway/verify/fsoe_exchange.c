@@ -92,7 +92,7 @@ static bool check_connection_id(const exchange *state, const ss_fsoe_pdu *pdu) {
     bool has_id = pdu->command != SS_FSOE_RESET && pdu->command != SS_FSOE_SESSION;
     unsigned expected = has_id ? state->master->connection_id : 0;
     return pdu->connection_id == expected ||
-           fail(state, "connection_id", "the connection ID is %u, expected %u", pdu->connection_id,
+           fail(state, "connection-id", "the connection ID is %u, expected %u", pdu->connection_id,
                 expected);
 }
 
@@ -111,7 +111,7 @@ static bool check_zeros(const exchange *state, const ss_fsoe_pdu *pdu, size_t fi
     for (size_t i = first; i < pdu->octets; i++) {
         if (pdu->data[i] != 0) {
             return fail(state,
-                        pdu->command == SS_FSOE_FAIL_SAFE_DATA ? "fail_safe_data" : "padding",
+                        pdu->command == SS_FSOE_FAIL_SAFE_DATA ? "fail-safe-data" : "padding",
                         "data octet %zu of this %s PDU is 0x%02X, expected 0", i,
                         ss_fsoe_command_name(pdu->command), pdu->data[i]);
         }
@@ -133,7 +133,7 @@ static bool check_setup_data(const exchange *state, const ss_fsoe_pdu *pdu, bool
     for (size_t i = 0; i < size && state->phase != SS_FSOE_PHASE_SESSION; i++) {
         size_t offset = transfer->done + i;
         if (pdu->data[i] != transfer->octets[offset]) {
-            return fail(state, from_master ? "setup_data" : "echo",
+            return fail(state, from_master ? "setup-data" : "echo",
                         "data octet %zu is 0x%02X, but the header's %s calls for 0x%02X", i,
                         pdu->data[i], key_of_octet(state->phase, offset), transfer->octets[offset]);
         }

@@ -129,3 +129,8 @@ def test_the_first_example_of_the_manual_is_valid():
     manual = (PROJECT / "docs" / "configuration.md").read_text(encoding="utf-8")
     result = safespan("check", "-", input=manual.split("```json")[1].split("```")[0])
     assert (result.returncode, result.stderr) == (0, "")
+
+
+def test_the_reference_page_is_current():
+    expected = safespan("schema", "--reference").stdout
+    assert (PROJECT / "docs/reference.md").read_text() == expected, "run scripts/update-reference"

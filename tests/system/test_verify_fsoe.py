@@ -92,16 +92,16 @@ def test_a_correct_exchange_is_valid(content):
     [
         (1, (SESSION, 0, "1234"), "unexpected-command"),
         (2, (RESET, 0, "0001"), "padding"),
-        (2, (RESET, 7, "0000"), "connection_id"),
+        (2, (RESET, 7, "0000"), "connection-id"),
         (2, (SESSION, 0, "1234"), "out-of-turn"),
-        (7, (CONNECTION, 7, "1200"), "setup_data"),
+        (7, (CONNECTION, 7, "1200"), "setup-data"),
         (12, (PARAMETER, 7, "6500"), "echo"),
         (15, (PARAMETER, 7, "a501"), "padding"),
         (15, (PROCESS_DATA, 7, "0000"), "unexpected-command"),
         (17, (0x99, 7, "0000"), "unknown-command"),
-        (18, (PROCESS_DATA, 8, "0000"), "connection_id"),
+        (18, (PROCESS_DATA, 8, "0000"), "connection-id"),
         (18, (PROCESS_DATA, 7, "00"), "length"),
-        (19, (FAIL_SAFE_DATA, 7, "0100"), "fail_safe_data"),
+        (19, (FAIL_SAFE_DATA, 7, "0100"), "fail-safe-data"),
     ],
 )
 def test_a_wrong_pdu_with_a_right_crc_is_named(frame, contents, cause):
