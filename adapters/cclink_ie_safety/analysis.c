@@ -140,7 +140,8 @@ void ss_cclink_ie_analyse(const ss_settings *common, ss_analysis *analysis) {
     analysis->receive_demand = demand_bound(&own);
     analysis->receive_fault = fault_bound(&own);
     analysis->send_demand = demand_bound(&peer);
-    analysis->send_fail_safe = demand_bound(&peer);
+    /* The link may fail just then, with the last data still on its way. */
+    analysis->send_fail_safe = fault_bound(&peer);
     analysis->send_fault = fault_bound(&peer);
     analysis->send_frame_octets = SS_CCLINK_IE_PDU_OCTETS;
     analysis->receive_frame_octets = SS_CCLINK_IE_PDU_OCTETS;

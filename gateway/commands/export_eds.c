@@ -2,31 +2,27 @@
 #include "gateway/canopen/settings.h"
 #include "gateway/command.h"
 #include "gateway/config/config.h"
+#include "gateway/plan/check.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 
 #include <stdlib.h>
 
-static int export_port(const plan *compiled, uint32_t port_index) {
+static int export_port(plan *compiled, uint32_t port_index) {
     const plan_port *planned = &compiled->ports[port_index];
-    port_link links[CANOPEN_MAX_SRDOS];
-    port described = {.settings = planned->settings, .links = links};
-    if (planned->carrier->medium != SS_MEDIUM_CAN || canopen_port_of(&described)->node_id == 0) {
+    port *ports = NULL;
+    if (!plan_describe_ports(compiled, &compiled->memory, &ports)) {
+        log_error("out of memory");
+        return EXIT_UNUSABLE;
+    }
+    const port *described = &ports[port_index];
+    if (planned->carrier->medium != SS_MEDIUM_CAN || canopen_port_of(described)->node_id == 0) {
         log_error("the gateway is no CANopen device on the port %s; that takes a CAN port with a "
                   "node_id",
                   planned->name);
         return EXIT_UNUSABLE;
     }
-    for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
-        const plan_connection *connection = &compiled->connections[i];
-        if (connection->links[0].port == port_index) {
-            links[described.link_count++] = (port_link){.protocol = connection->protocol,
-                                                        .connection = connection->settings,
-                                                        .settings = connection->links[0].settings,
-                                                        .connection_index = i};
-        }
-    }
-    canopen_write_eds(compiled, &described, stdout);
+    canopen_write_eds(compiled, described, stdout);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         log_error("the EDS could not be written");
         return EXIT_UNUSABLE;

@@ -130,7 +130,7 @@ class SafetyNode(Bus):
             if len(value) > 4:
                 return b"\x41" + head + struct.pack("<I", len(value))
             return bytes([0x43 | (4 - len(value)) << 2]) + head + value
-        code = self.store(request[4 : 8 - (command >> 2 & 3)]) if command & 2 else 0
+        code = self.store(request[4: 8 - (command >> 2 & 3)]) if command & 2 else 0
         return (b"\x80" if code else b"\x60") + head + struct.pack("<I", code)
 
     def serve(self, request):
@@ -139,7 +139,7 @@ class SafetyNode(Bus):
             part, self.segments = self.segments[:7], self.segments[7:]
             return bytes([toggle | (7 - len(part)) << 1 | (not self.segments)]) + part
         if command == 0x00:
-            self.segments += request[1 : 8 - (request[0] >> 1 & 7)]
+            self.segments += request[1: 8 - (request[0] >> 1 & 7)]
             if request[0] & 1:
                 assert self.store(self.segments) == 0
             return bytes([0x20 | toggle])

@@ -156,11 +156,9 @@ class FsoeMaster(FsoeDevice):
 
 
 class FsoeSlave(FsoeDevice):
-    """`times` has when each data PDU came."""
-
     def __init__(self, port, connection_id, **options):
         super().__init__(port, **options)
-        self.connection_id, self.times = connection_id, []
+        self.connection_id = connection_id
 
     def step(self):
         pdu = self.receive(0.05)
@@ -177,7 +175,6 @@ class FsoeSlave(FsoeDevice):
         self.identifier = 0 if pdu[0] == SESSION else self.connection_id
         self.accept(pdu)
         if pdu[0] in (PROCESS_DATA, FAIL_SAFE_DATA):
-            self.times.append(time.monotonic())
             self.send_data()
         else:
             self.send(pdu[0], os.urandom(2) if pdu[0] == SESSION else pdu[1:3])

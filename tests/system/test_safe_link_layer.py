@@ -110,6 +110,7 @@ def station(bus, address):
         "min_station_delay_bits": 100,
         "target_rotation_ms": 1000,
         "max_wait_ms": PATIENT_MS,
+        "retries": 3,
     }
 
 
@@ -205,7 +206,9 @@ def test_a_connection_outlasts_the_loss_of_either_network(start_gateway, process
     config["connections"]["drive_status"].update(sct_ms=5000, srvt_ms=255)
     gateway = start_gateway(config)
     sim = processes.start(
-        [SAFESPAN, "sim", gateway.config_path], gateway.state.with_name("sim"), stdin=subprocess.PIPE
+        [SAFESPAN, "sim", gateway.config_path],
+        gateway.state.with_name("sim"),
+        stdin=subprocess.PIPE,
     )
 
     def command(line):

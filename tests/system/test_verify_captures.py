@@ -178,6 +178,6 @@ def test_the_gateways_own_recording_is_judged(verify, start_gateway):
     options = "--protocol fsoe --m2s-octets 2 --s2m-octets 2 --slave-address 17 --watchdog-ms 2000"
     status, text = verify(octets, f"{options} --connection-id 5")
     assert status == 0 and text.endswith("\nvalid")
-    assert verify(octets, f"{options} --connection-id 6")[1].endswith(": connection_id")
+    assert verify(octets, f"{options} --connection-id 6")[1].endswith(": connection-id")
     options = "--cob-id-1 0x101 --cob-id-2 0x102 --octets 2 --sct-ms 1000 --srvt-ms 250"
     assert verify(octets, f"--protocol canopen-safety {options}")[1].endswith(": sct")

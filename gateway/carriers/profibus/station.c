@@ -57,6 +57,7 @@ static void send_message(fdl_station *self, uint64_t now_us) {
         self->pause_us = idle_time_us(self, self->settings.max_station_delay_bits);
     } else {
         self->addressee = destination;
+        self->unanswered = true;
         self->state = FDL_AWAIT_DATA_RESPONSE;
     }
 }
@@ -67,10 +68,22 @@ static void send_token(fdl_station *self, uint8_t destination, uint64_t now_us) 
              now_us);
 }
 
+static void give_message_up(fdl_station *self) {
+    uint8_t destination = fdl_channel_destination(self->message.channel);
+    self->partners[destination].next_sent = 0;
+    self->unanswered = false;
+    report(self, FDL_EVENT_UNACKNOWLEDGED, destination);
+}
+
+/* If the token was yielded before an answer came, that message goes first. The next would have the
+ * same frame count bit, and could be taken for a repeat. */
 static void use_token(fdl_station *self, uint64_t now_us) {
     bool has_time = self->may_send_late || now_us < self->hold_until_us;
     self->may_send_late = false;
-    if (has_time && fdl_queue_take(&self->queue, &self->message)) {
+    if (self->unanswered && now_us >= self->message.expires_us) {
+        give_message_up(self);
+    }
+    if (has_time && (self->unanswered || fdl_queue_take(&self->queue, &self->message))) {
         self->tries = 1;
         send_message(self, now_us);
     } else {
@@ -82,9 +95,8 @@ static void retry_message(fdl_station *self, uint64_t now_us) {
     if (self->tries++ <= self->settings.retries && now_us < self->message.expires_us) {
         send_message(self, now_us);
     } else {
-        self->partners[self->addressee].next_sent = 0;
         self->state = FDL_USE_TOKEN;
-        report(self, FDL_EVENT_UNACKNOWLEDGED, self->addressee);
+        give_message_up(self);
     }
 }
 

@@ -94,6 +94,7 @@ typedef struct {
     uint8_t addressee;  /* Of the request or token that awaits its answer. */
     uint32_t tries;
     fdl_message message;
+    bool unanswered; /* `message` is an SDA that was sent and neither acknowledged nor given up. */
 } fdl_station;
 
 void fdl_station_start(fdl_station *self, const fdl_settings *settings, const fdl_host *host,

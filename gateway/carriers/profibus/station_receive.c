@@ -86,6 +86,7 @@ static void hear_response(fdl_station *self, const fdl_frame *frame) {
     if (self->state == FDL_AWAIT_DATA_RESPONSE) {
         fdl_partner *partner = &self->partners[self->addressee];
         partner->next_sent = (count_bits(partner) ^ FDL_FCB) | FDL_FCV;
+        self->unanswered = false;
         self->state = FDL_USE_TOKEN;
         if ((frame->control & FDL_FUNCTION_MASK) != FDL_OK) {
             report(self, FDL_EVENT_REFUSED, self->addressee);

@@ -68,6 +68,8 @@ Test(analysis, gives_the_response_time_of_12_9_3) {
     cr_expect_eq(ss_bound_total_us(&analysis.send_fault), (16 + 4 * 64 + 2 * 32) * 1000UL);
     cr_expect_eq(ss_bound_total_us(&analysis.receive_fault), (32 + 4 * 64 + 2 * 16) * 1000UL);
     cr_expect_eq(ss_bound_total_us(&analysis.send_demand), (16 + 96 + 2 * 64) * 1000UL);
+    cr_expect_eq(ss_bound_total_us(&analysis.send_fail_safe),
+                 ss_bound_total_us(&analysis.send_fault));
     cr_expect_eq(analysis.frames_per_second, 188);
 }
 

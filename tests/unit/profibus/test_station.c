@@ -113,6 +113,17 @@ Test(station, the_frame_count_bit_toggles_after_each_answer_and_starts_anew_afte
     cr_assert(node->events[FDL_EVENT_REFUSED] == 1 && node->events[FDL_EVENT_UNACKNOWLEDGED] == 1);
 }
 
+Test(station, a_message_whose_answer_was_cut_off_by_a_token_is_sent_again_first) {
+    join();
+    cr_assert(bus_send(node, 1, BUS_SAP, 1) && bus_send(node, 1, BUS_SAP, 2));
+    bus_inject("DC 02 01");
+    bus_expect("68 06 06 68 81 82 65 03 03 01 6F 16");
+    bus_inject("DC 02 01");
+    bus_expect("68 06 06 68 81 82 65 03 03 01 6F 16");
+    bus_inject("E5");
+    bus_expect("68 06 06 68 81 82 55 03 03 02 60 16");
+}
+
 Test(station, a_retry_is_answered_again_but_not_delivered) {
     static const struct {
         const char *request;
