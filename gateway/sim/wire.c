@@ -155,18 +155,19 @@ ss_frame wire_take(wire *self) {
 
 static void corrupt(wire *self, slot *place) {
     size_t size = place->frame.size;
-    if (size == 0 || dice_one_in(&self->noise, RESIZED_ONE_IN)) {
+    size_t bits = 8 * size;
+    if (bits == 0 || dice_one_in(&self->noise, RESIZED_ONE_IN)) {
         bool grows = size == 0 || (size < self->capacity_octets && dice_one_in(&self->noise, 2));
         place->frame.size = grows ? size + 1 : size - 1;
         dice_fill(&self->noise, place->storage + size, grows);
         return;
     }
     uint64_t flips = 1 + dice_below(&self->noise, MAX_FLIPPED_BITS);
-    uint64_t bit = dice_below(&self->noise, 8 * size);
+    uint64_t bit = dice_below(&self->noise, bits);
     for (uint64_t i = 0; i < flips; i++) {
         place->storage[bit / 8] ^= (uint8_t)(1U << bit % 8);
         /* Steps this short cannot come round to a bit that has flipped already. */
-        bit = (bit + 1 + dice_below(&self->noise, 8 * size / MAX_FLIPPED_BITS)) % (8 * size);
+        bit = (bit + 1 + dice_below(&self->noise, bits / MAX_FLIPPED_BITS)) % bits;
     }
 }
 
