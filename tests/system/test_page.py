@@ -11,7 +11,7 @@ from browser import Keys, Page, start_chromium
 from canopen_node import SafetyNode
 from harness import PROJECT, example, safespan, shared_path, wait_for
 from peers import FsoeMaster, PressBus
-from web_client import PASSWORD, Client, start_with_web
+from web_client import PASSWORD, Client, make_certificate, start_with_web
 
 CLOSED_AT_42 = b"\x01\x2a"
 
@@ -129,6 +129,12 @@ def test_from_blank_through_a_fault_to_the_acknowledgement(page, start_gateway):
         page.press("Incidents")
         page.see("ada", ".incident aside")
         assert b"no SRDO" in page.download("CSV", "*.csv")
+        filters = [("Search", "watchdog", "SRDO"), ("Connection", "valve", "guard")]
+        for label, missing, present in filters:
+            page.fill({label: missing})
+            wait_for(lambda: page.text(".incident") == "", f"{label} to hide the incident")
+            page.fill({label: present})
+            page.see("no SRDO", ".incident")
         page.press("Flight recorder")
         page.see("COB-ID 0x101", ".frames")
         assert page.download("pcapng for Wireshark", "*.pcapng").startswith(b"\n\r\r\n")
@@ -341,6 +347,31 @@ def test_accounts_tokens_and_backup(page, log_in, tmp_path):
     page.press("Incidents")
     page.see("An operator must do this")
     assert not page.offers("Acknowledge") and not page.offers("Editor")
+
+
+def test_certificate_host_names_password_and_change_log(page, log_in, tmp_path):
+    client = log_in()
+    certificate, key = make_certificate(tmp_path, "cell.example", "-newkey", "rsa:2048")
+    page.press("Settings", "Install your own")
+    page.upload("Certificate, followed by its chain (PEM)", certificate)
+    page.upload("Private key, without a passphrase (PEM)", key)
+    page.press("Install")
+    page.see("CN=cell.example")
+
+    page.press("Change names")
+    page.fill({"Names": "press.example"})
+    page.press("Save")
+    page.see("also under press.example")
+
+    new = PASSWORD + " again"
+    page.press("Change password")
+    page.fill({"Current password": PASSWORD, "New password": new, "Repeat the password": new})
+    page.press("Change")
+    page.see("The password is changed")
+    assert client.call("GET", "/session").status == 401
+
+    page.press("Change log", "Verify the chain")
+    page.see("entries is intact")
 
 
 def test_logic_and_groups(page, log_in):

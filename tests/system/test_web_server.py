@@ -6,13 +6,12 @@ import os
 import signal
 import socket
 import ssl
-import subprocess
 import threading
 
 import pytest
 
 import harness
-from web_client import DOCUMENT, Client, start_with_web, unverified_tls
+from web_client import DOCUMENT, Client, make_certificate, start_with_web, unverified_tls
 
 
 @pytest.fixture
@@ -24,17 +23,6 @@ def served_fingerprint(client):
     with socket.create_connection(("127.0.0.1", client.port)) as plain:
         with unverified_tls().wrap_socket(plain) as connection:
             return hashlib.sha256(connection.getpeercert(binary_form=True)).hexdigest()
-
-
-def make_certificate(folder, name, *key_options):
-    certificate, key = folder / f"{name}.crt", folder / f"{name}.key"
-    subprocess.run(
-        ["openssl", "req", "-x509", "-nodes", "-subj", f"/CN={name}", "-out", certificate]
-        + ["-keyout", key, "-addext", f"subjectAltName=DNS:{name},IP:127.0.0.1", *key_options],
-        check=True,
-        capture_output=True,
-    )
-    return certificate, key
 
 
 def test_the_default_address_never_keeps_the_gateway_from_running(start_gateway):

@@ -5,6 +5,7 @@ import http.client
 import json
 import re
 import ssl
+import subprocess
 from urllib.parse import urlsplit
 
 import jsonschema
@@ -145,3 +146,14 @@ def unverified_tls():
 
 def start_with_web(start_gateway, config=None, **options):
     return start_gateway(config, web=f"127.0.0.1:{harness.free_port()}", **options)
+
+
+def make_certificate(folder, name, *key_options):
+    certificate, key = folder / f"{name}.crt", folder / f"{name}.key"
+    subprocess.run(
+        ["openssl", "req", "-x509", "-nodes", "-subj", f"/CN={name}", "-out", certificate]
+        + ["-keyout", key, "-addext", f"subjectAltName=DNS:{name},IP:127.0.0.1", *key_options],
+        check=True,
+        capture_output=True,
+    )
+    return certificate, key
