@@ -3,6 +3,7 @@ project(safespan VERSION 0.1.0 LANGUAGES C)
 
 option(SAFESPAN_TESTS "Build the tests" OFF)
 option(SAFESPAN_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+option(SAFESPAN_FUZZ "Build the fuzz targets for libFuzzer; needs Clang" OFF)
 option(SAFESPAN_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -24,6 +25,9 @@ if(SAFESPAN_SANITIZE)
     add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all
                         -fno-omit-frame-pointer)
     add_link_options(-fsanitize=address,undefined)
+endif()
+if(SAFESPAN_FUZZ)
+    add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 find_package(PkgConfig REQUIRED)

@@ -10,6 +10,7 @@ readonly build_packages=(gcc libc6-dev cmake ninja-build pkg-config ca-certifica
 readonly test_packages=(libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can
     python3-serial python3-jsonschema python3-selenium can-utils strace tshark openssl iproute2
     chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils)
+readonly fuzz_packages=(libcriterion-dev clang libclang-rt-dev)
 readonly lint_packages=(libcriterion-dev git clang-format clang-tidy shellcheck flake8 mypy)
 
 # Installs those of the Debian packages that are missing. Elsewhere, lists them and goes on.
@@ -37,11 +38,12 @@ install_packages() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# install_for build|test|lint
+# install_for build|test|fuzz|lint
 install_for() {
     local packages=("${build_packages[@]}")
     case $1 in
         test) packages+=("${test_packages[@]}") ;;
+        fuzz) packages+=("${fuzz_packages[@]}") ;;
         lint) packages+=("${lint_packages[@]}") ;;
     esac
     # Node.js often comes from outside the distribution; any npm will do.

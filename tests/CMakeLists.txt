@@ -18,3 +18,5 @@ foreach(suite IN LISTS suites)
         add_test(NAME ${suite} COMMAND test_${suite} --jobs 1)
     endif()
 endforeach()
+
+add_subdirectory(fuzz)
