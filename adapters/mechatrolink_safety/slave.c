@@ -52,10 +52,11 @@ static void slave_supervise(void *endpoint, uint64_t now_us) {
 /* T4, T14, T24, T33, T42. The answer is not in Table 30, but 7.3.3.2 asks for it. */
 static void on_disconnect(slave *self, uint8_t factor) {
     ss_fscp19_connection *connection = &self->connection;
-    ss_fscp19_phase phase = connection->session.phase;
-    if (phase == SS_FSCP19_DATA) {
+    /* Every start begins with S_DISCONNECT, so one that finds nothing to clear is not reported. */
+    bool begun = connection->session.setup.master_key != 0;
+    if (connection->session.phase == SS_FSCP19_DATA) {
         end_data(self, ss_fscp19_disconnect_cause(factor), factor);
-    } else if (phase != SS_FSCP19_IDLE && !self->answer_late) {
+    } else if (begun && !self->answer_late) {
         ss_report(&connection->host, &ss_fscp19_causes[SS_FSCP19_CAUSE_CLEARED], factor, 0);
     }
     disconnect(self, SS_FSCP19_ANSWER);
