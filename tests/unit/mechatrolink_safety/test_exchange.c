@@ -315,3 +315,37 @@ Test(exchange, a_start_that_fails_before_any_data_was_used_is_no_fault) {
     cr_assert_eq(test_host_status(&slave).phase, SS_FSCP19_FAILED_SAFE);
     cr_assert(slave.delivery_count == 0 && slave.fault_count == 0);
 }
+
+Test(exchange, nop_and_fail_safe_change_nothing_in_any_state) {
+    const fields idle[] = {{0}, {.command = 7, .id = WORKED_ID, .number = 10, .state = 3}};
+    for (uint32_t count = 0; count <= FIRST_DATA; count++) {
+        master_after(count);
+        slave_after(count);
+        size_t before = master.sent_count + slave.sent_count + master.event_count +
+                        slave.event_count + master.delivery_count + slave.delivery_count;
+        for (size_t i = 0; i < SS_COUNT(idle); i++) {
+            feed(&master, idle[i]);
+            feed(&slave, idle[i]);
+        }
+        size_t after = master.sent_count + slave.sent_count + master.event_count +
+                       slave.event_count + master.delivery_count + slave.delivery_count;
+        feed(&slave, from_master(count + 1));
+        feed(&master, from_slave(count + 1));
+        wait_us(&master, CYCLE_US);
+        cr_expect(before == after && shows(&slave, frame_of(from_slave(count + 1))) &&
+                      shows(&master, frame_of(from_master(count + 2))),
+                  "after %u SPDUs", count);
+    }
+}
+
+Test(exchange, the_master_sends_once_a_cycle_and_the_slave_answers_at_once) {
+    start_both(true);
+    run_both_us(CYCLE_US);
+    for (unsigned cycle = 2; cycle < 6; cycle++) {
+        size_t sent_count = master.sent_count;
+        run_both_us(CYCLE_US);
+        cr_expect(master.sent_count == sent_count + 1 &&
+                  shown(&master)->time_us == cycle * CYCLE_US &&
+                  shown(&slave)->time_us == cycle * CYCLE_US);
+    }
+}

@@ -1,3 +1,4 @@
+#include "adapters/octets.h"
 #include "tests/unit/mechatrolink_safety/bench.h"
 
 TestSuite(setup, .fini = free_hosts);
@@ -196,4 +197,58 @@ Test(setup, every_disconnect_factor_has_words_of_its_own) {
             master.fault_count != 1 || strcmp(name, names[factor] ? names[factor] : "unknown") != 0;
     }
     cr_assert_eq(wrong, 0);
+}
+
+Test(setup, each_start_draws_new_keys) {
+    power_on(&master, self_starting());
+    power_on(&slave, slave_settings());
+    run_both_us(CYCLE_US);
+    ss_fscp19_setup first = ((ss_fscp19_connection *)master.endpoint)->session.setup;
+    test_host_request(&master, SS_REQUEST_STOP);
+    test_host_request(&master, SS_REQUEST_RESTART);
+    run_both_us(CYCLE_US);
+    ss_fscp19_setup second = ((ss_fscp19_connection *)master.endpoint)->session.setup;
+    cr_assert(both_run() && first.master_key != second.master_key &&
+              first.slave_key != second.slave_key);
+}
+
+Test(setup, a_slave_keeps_the_masters_watchdog_from_1_ms_up_to_its_own) {
+    static const struct {
+        uint32_t watchdog_ns;
+        bool accepted;
+    } rows[] = {{0, false},       {999999, false},   {1000000, true},
+                {50500000, true}, {100000000, true}, {100000001, false}};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        slave_after(6);
+        fields time = from_master(7);
+        ss_put_le32(time.data, rows[i].watchdog_ns);
+        feed(&slave, time);
+        feed(&slave, from_master(8));
+        cr_expect_eq(test_host_status(&slave).watchdog_us,
+                     rows[i].accepted ? rows[i].watchdog_ns / 1000 : 0, "row %zu", i);
+        cr_expect_eq(shows(&slave, disconnect_frame(0x14)), !rows[i].accepted, "row %zu", i);
+    }
+}
+
+Test(setup, the_lamp_is_dark_then_blinks_then_is_lit) {
+    for (uint32_t count = 0; count <= FIRST_DATA; count++) {
+        master_after(count);
+        slave_after(count);
+        uint32_t past_idle = count < FIRST_DATA ? SS_FSCP19_LED_BLINKING : SS_FSCP19_LED_ON;
+        cr_expect(test_host_status(&master).indicator == past_idle &&
+                      test_host_status(&slave).indicator ==
+                          (count < 5 ? SS_FSCP19_LED_OFF : past_idle),
+                  "after %u SPDUs", count);
+        cr_expect(test_host_status(&master).established == (count >= FIRST_DATA - 1) &&
+                      test_host_status(&slave).established == (count >= FIRST_DATA - 1),
+                  "after %u SPDUs", count);
+    }
+    wait_us(&slave, WATCHDOG_US);
+    test_host_request(&master, SS_REQUEST_STOP);
+    cr_assert(test_host_status(&slave).indicator == SS_FSCP19_LED_OFF &&
+              test_host_status(&master).indicator == SS_FSCP19_LED_OFF);
+    cr_assert_not(test_host_status(&slave).established || test_host_status(&master).established);
+    const ss_indicator *blinking = &PROTOCOL->indicators[SS_FSCP19_LED_BLINKING];
+    cr_assert(blinking->pattern_count == 2 && blinking->pattern_ms[0] == 500 &&
+              blinking->pattern_ms[1] == 500);
 }

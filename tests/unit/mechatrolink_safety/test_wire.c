@@ -126,3 +126,15 @@ Test(wire, the_cross_check_finds_a_wrong_result_and_a_damaged_transfer) {
         cr_assert_not(ss_fscp19_cross_check(&crc, &wrong[i], &right));
     }
 }
+
+/* The first block's sequence number stands in for a memory cell that changes between the work of
+ * the two channels. */
+Test(wire, an_spdu_on_which_the_channels_disagree_is_never_sent) {
+    slave_after(FIRST_DATA);
+    size_t sent_count = slave.sent_count;
+    slave.output.octets = ((ss_fscp19_connection *)slave.endpoint)->shown.octets + 16 + 4;
+    feed(&slave, from_master(FIRST_DATA + 1));
+    cr_assert(last_cause_is(&slave, "cross-check") && slave.sent_count == sent_count);
+    wait_us(&slave, WATCHDOG_US);
+    cr_assert(slave.input_state == SS_INPUT_FAULT && shown(&slave)->octets[0] == 7);
+}

@@ -134,9 +134,25 @@ void bench_reach(const ss_sll_settings *settings, ss_sll_state wanted) {
     }
 }
 
+void reach(ss_sll_role role, ss_sll_level level, ss_sll_state wanted) {
+    ss_sll_settings settings = bench_settings(role, level);
+    bench_reach(&settings, wanted);
+}
+
 bool was_reported(const char *cause) {
     for (size_t i = 0; i < host.event_count && i < TEST_HOST_EVENTS; i++) {
         if (strcmp(host.events[i].cause->name, cause) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool reported(const char *cause, int64_t first_value, int64_t second_value) {
+    for (size_t i = 0; i < host.event_count && i < TEST_HOST_EVENTS; i++) {
+        const ss_event *event = &host.events[i];
+        if (strcmp(event->cause->name, cause) == 0 && event->values[0] == first_value &&
+            event->values[1] == second_value) {
             return true;
         }
     }

@@ -23,6 +23,7 @@ void bench_stop(void);
 
 /* Starts, and plays the set-up as far as `wanted`. Leaves no frame to take. */
 void bench_reach(const ss_sll_settings *settings, ss_sll_state wanted);
+void reach(ss_sll_role role, ss_sll_level level, ss_sll_state wanted); /* With bench_settings. */
 
 /* From Idle or wConAck to Data, with whatever random number the endpoint draws. */
 void bench_connect(void);
@@ -38,6 +39,7 @@ void pass_ms(uint64_t time_ms);
 void discard_sent(void);
 ss_sll_state state(void);
 bool was_reported(const char *cause);
+bool reported(const char *cause, int64_t first_value, int64_t second_value);
 bool frame_is(const test_frame *frame, const char *hex);
 
 /* Takes the next frame other than an idle telegram, which must be a disconnect of this kind. */

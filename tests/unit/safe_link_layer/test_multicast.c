@@ -155,3 +155,16 @@ Test(multicast, the_sender_stops_rather_than_wrap) {
     run_ms(500);
     cr_assert(sender.input_state == SS_INPUT_WAITING && was_reported("sender-restarted"));
 }
+
+Test(multicast, a_receiver_never_sends_and_a_sender_never_listens) {
+    ss_sll_settings settings = bench_settings(SS_SLL_MULTICAST_RECEIVER, SS_SLL_SL4);
+    bench_start(&settings);
+    start_sender(1, false);
+    run_ms(1000);
+    test_host_request(&host, SS_REQUEST_STOP);
+    test_frame own = sender.frames[0];
+    test_host_receive(&sender, &own);
+    test_host_receive(&sender, &(test_frame){.size = 3});
+    cr_assert(host.sent_count == 0 && host.delivery_count == 12);
+    cr_assert(sender.delivery_count == 0 && test_host_status(&sender).rejected == 0);
+}

@@ -4,11 +4,6 @@ TestSuite(point_to_point, .fini = bench_stop);
 
 static const uint8_t some_data[] = {0x12, 0x34};
 
-static void reach(ss_sll_role role, ss_sll_level level, ss_sll_state wanted) {
-    ss_sll_settings settings = bench_settings(role, level);
-    bench_reach(&settings, wanted);
-}
-
 static void feed_corrupt(void) {
     test_frame frame = peer_telegram(0x09, "01 02");
     frame.octets[2] ^= 1;
@@ -45,54 +40,6 @@ Test(point_to_point, silence_is_judged_by_the_timeout_that_the_peer_announced) {
     expect_disconnect(false, 0x05);
 }
 
-Test(point_to_point, a_peer_without_idle_timeout_is_accepted_with_a_warning) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_IDLE);
-    feed(peer_connect(0x00, 0, 3));
-    pass_ms(70000);
-    cr_assert(state() == SS_SLL_STATE_DATA && was_reported("unsupervised"));
-}
-
-Test(point_to_point, an_absent_slave_is_no_fault_and_is_asked_again) {
-    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
-    pass_ms(4999);
-    cr_assert_null(test_host_take(&host));
-    pass_ms(1);
-    expect_disconnect(false, 0x02);
-    bench_connect();
-    cr_assert_eq(host.event_count, 0);
-}
-
-Test(point_to_point, a_master_that_gives_up_the_set_up_is_no_fault) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_W_AUTH_REQ);
-    feed(peer_telegram(0x05, "01 02"));
-    cr_assert(state() == SS_SLL_STATE_IDLE && host.event_count == 0);
-}
-
-Test(point_to_point, a_restarted_master_does_not_sit_out_the_timeout) {
-    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
-    feed(peer_telegram(0x05, "00 04"));
-    expect_disconnect(false, 0x02);
-    bench_connect();
-    cr_assert_eq(host.fault_count, 0);
-}
-
-/* Starting over would pair the confirm that is under way with the next request, which is final. */
-Test(point_to_point, a_late_disconnect_of_the_last_connection_does_not_disturb_the_set_up) {
-    static const char *const bodies[] = {"01 00", "01 05", "01 1F", "01"};
-    for (size_t i = 0; i < SS_COUNT(bodies); i++) {
-        reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_CON_ACK);
-        feed(peer_telegram(0x05, bodies[i]));
-        cr_expect(state() == SS_SLL_STATE_W_CON_ACK && test_host_take(&host) == NULL, "%zu", i);
-    }
-}
-
-Test(point_to_point, whoever_restarts_learns_why_the_new_attempt_fails) {
-    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DEFECT);
-    test_host_request(&host, SS_REQUEST_RESTART);
-    feed(peer_connect(0x02, 500, 2));
-    cr_assert(was_reported("version") && host.fault_count == 2);
-}
-
 Test(point_to_point, a_connection_that_was_established_fails_again_within_one_outage) {
     reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DATA);
     feed(peer_telegram(0x09, "01"));
@@ -123,6 +70,17 @@ Test(point_to_point, the_second_error_counts_within_its_window_only) {
         expect_disconnect(inside, inside ? 0x07 : 0x06);
         cr_assert_eq(test_host_status(&host).awaits_restart, inside);
         cr_assert(was_reported("final") == inside && host.fault_count == 1);
+    }
+}
+
+Test(point_to_point, at_sl0_no_number_of_errors_is_final) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_IDLE);
+    for (unsigned i = 0; i < 3; i++) {
+        bench_connect();
+        discard_sent();
+        peer_sequence++;
+        feed(peer_telegram(0x09, "01 02"));
+        expect_disconnect(false, 0x06);
     }
 }
 
@@ -198,59 +156,6 @@ Test(point_to_point, a_repeat_of_the_last_telegram_is_harmless_and_renews_nothin
     cr_assert(host.delivery_count == 1 && host.fault_count == 0);
     pass_ms(1);
     cr_assert(was_reported("max-age"));
-}
-
-Test(point_to_point, sequence_and_authentication_numbers_wrap) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
-    peer_sequence = 0xFFFFFFFE;
-    bench_connect();
-    test_host_take(&host);
-    cr_assert_arr_eq(test_host_take(&host)->octets + 2, "\0\0\0\0", 4);
-    feed(peer_telegram(0x09, "01 02"));
-    cr_assert_eq(host.input_state, SS_INPUT_VALID);
-}
-
-Test(point_to_point, another_version_is_final_except_at_sl0) {
-    for (unsigned i = 0; i < 6; i++) {
-        bool master = i % 2 == 0;
-        ss_sll_level level = (ss_sll_level)(i / 2);
-        reach(master ? SS_SLL_MASTER : SS_SLL_SLAVE, level,
-              master ? SS_SLL_STATE_W_CON_ACK : SS_SLL_STATE_IDLE);
-        feed(peer_connect(master ? 0x02 : 0x00, 500, 2));
-        cr_assert_eq(host.frames[host.taken_count].octets[0], master ? 0x68 : 0x67);
-        expect_disconnect(level != SS_SLL_SL0, 0x01);
-        cr_assert(was_reported("version"));
-        cr_assert_eq(state(), level == SS_SLL_SL0 ? SS_SLL_STATE_IDLE : SS_SLL_STATE_DEFECT);
-    }
-}
-
-Test(point_to_point, any_failure_of_the_authentication_is_final) {
-    static const char *const causes[] = {"authentication", "set-up-timeout", "send-failed"};
-    for (unsigned i = 0; i < 2 * SS_COUNT(causes) - 1; i++) {
-        bool master = i % 2 == 1;
-        reach(master ? SS_SLL_MASTER : SS_SLL_SLAVE, SS_SLL_SL4,
-              master ? SS_SLL_STATE_W_AUTH_ACK : SS_SLL_STATE_W_AUTH_REQ);
-        if (i / 2 == 0) {
-            /* What SL2 would answer. */
-            feed(master ? peer_telegram(0x04, "69 45 23 01") : peer_telegram(0x03, "F1 CD AB 89"));
-            expect_disconnect(true, 0x03);
-        } else if (i / 2 == 1) {
-            pass_ms(5000);
-            expect_disconnect(true, 0x03);
-        } else {
-            host.blocked = true;
-            feed(peer_authentication(0x03));
-        }
-        cr_assert(state() == SS_SLL_STATE_DEFECT && was_reported(causes[i / 2]), "case %u", i);
-    }
-}
-
-Test(point_to_point, a_request_of_another_level_is_named_and_not_counted) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
-    feed(test_frame_from_hex("67 80 67 45 23 01 F4 01 03 00 00 00 0D C1 18 54 D9 E9"));
-    feed(test_frame_from_hex("67 C0 67 45 23 01 F4 01 03 00 00 00"));
-    cr_assert(was_reported("level") && test_host_take(&host) == NULL);
-    bench_connect();
 }
 
 Test(point_to_point, a_disconnect_names_our_cause) {
