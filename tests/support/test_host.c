@@ -1,6 +1,7 @@
 #include "tests/support/test_host.h"
 
 #include "gateway/support/number.h"
+#include "tests/support/seeded.h"
 
 #include <criterion/criterion.h>
 #include <stdlib.h>
@@ -62,8 +63,7 @@ static void on_random(void *context, uint8_t *octets, size_t size) {
             octets[i] = *host->scripted_random++;
             host->scripted_random_size--;
         } else {
-            host->random_state = host->random_state * 6364136223846793005U + 1442695040888963407U;
-            octets[i] = (uint8_t)(host->random_state >> 56);
+            seeded_fill(&host->random_state, &octets[i], 1);
         }
     }
 }
