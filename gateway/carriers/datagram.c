@@ -20,8 +20,14 @@ typedef struct {
     struct iovec buffer;
     alignas(struct cmsghdr) uint8_t control[CONTROL_OCTETS];
     socket_address sender;
-    uint8_t octets[DATAGRAM_MAX_OCTETS];
 } slot;
+
+/* Apart from the octets, so that one short datagram touches one page and not one for each slot. */
+typedef struct {
+    struct mmsghdr messages[BATCH];
+    slot slots[BATCH];
+    uint8_t octets[BATCH][DATAGRAM_MAX_OCTETS];
+} batch;
 
 void datagram_open(datagram_socket *self, port *owner) {
     const char *listen = ((const datagram_port_settings *)owner->settings)->listen;
@@ -77,11 +83,12 @@ static void note_overflow(datagram_socket *self, port *owner, struct msghdr *mes
 
 void datagram_read(datagram_socket *self, port *owner,
                    void (*handle)(port *owner, const datagram *received)) {
-    slot slots[BATCH];
-    struct mmsghdr messages[BATCH];
+    batch room;
+    slot *slots = room.slots;
+    struct mmsghdr *messages = room.messages;
     for (int batches = 0, count = BATCH; count == BATCH && batches < MAX_BATCHES; batches++) {
         for (size_t i = 0; i < BATCH; i++) {
-            slots[i].buffer = (struct iovec){slots[i].octets, sizeof slots[i].octets};
+            slots[i].buffer = (struct iovec){room.octets[i], sizeof room.octets[i]};
             messages[i].msg_hdr = (struct msghdr){.msg_name = &slots[i].sender,
                                                   .msg_namelen = sizeof slots[i].sender,
                                                   .msg_iov = &slots[i].buffer,
@@ -98,7 +105,7 @@ void datagram_read(datagram_socket *self, port *owner,
             struct msghdr *message = &messages[i].msg_hdr;
             note_overflow(self, owner, message);
             if ((message->msg_flags & MSG_TRUNC) == 0) {
-                handle(owner, &(datagram){slots[i].octets, messages[i].msg_len, &slots[i].sender,
+                handle(owner, &(datagram){room.octets[i], messages[i].msg_len, &slots[i].sender,
                                           receive_clock_time_us(&self->clock, message)});
             }
         }

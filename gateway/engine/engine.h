@@ -6,7 +6,7 @@
 #define GATEWAY_ENGINE_ENGINE_H
 
 #include "gateway/engine/state.h"
-#include "gateway/plan/plan.h"
+#include "gateway/plan/compare.h"
 #include "routing/router.h"
 
 /* Indexes into the plan are SS_NONE where they do not apply. */
@@ -37,6 +37,9 @@ typedef struct engine engine;
 /* The plan has passed plan_check and outlives the engine. Calls nothing back. `old` is NULL or the
  * running engine that this one is to replace; it is not touched yet. NULL if memory runs out. */
 engine *engine_new(const plan *compiled, const engine_host *host, const engine *old);
+
+/* What it will take over from `old`. */
+const plan_matches *engine_matches(const engine *self);
 
 /* Before the start: restores a stored latch. */
 void engine_restore_route_latch(engine *self, uint32_t node);

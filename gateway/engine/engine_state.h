@@ -5,7 +5,6 @@
 #include "gateway/engine/causes.h"
 #include "gateway/engine/engine.h"
 #include "gateway/engine/selection.h"
-#include "gateway/plan/compare.h"
 #include "gateway/support/schedule.h"
 #include "gateway/support/worklist.h"
 

@@ -97,6 +97,10 @@ void engine_free(engine *self) {
     free(self);
 }
 
+const plan_matches *engine_matches(const engine *self) {
+    return &self->matches;
+}
+
 void engine_restore_route_latch(engine *self, uint32_t node) {
     ss_router_latch_route(self->router, node);
 }

@@ -1,7 +1,6 @@
 #include "gateway/safety/bridge.h"
 
 #include "gateway/engine/causes.h"
-#include "gateway/plan/check.h"
 #include "gateway/plan/image.h"
 
 #include <sys/mman.h>
@@ -58,6 +57,10 @@ static void on_restore(void *context, engine *starting) {
     }
 }
 
+static bool on_prepare(void *context, const plan *checked) {
+    return recorder_init(&((bridge *)context)->next_frames, checked);
+}
+
 bool bridge_init(bridge *self, uv_loop_t *loop, void (*settled)(void *context), void *context) {
     *self = (bridge){.settled = settled, .context = context};
     uint64_t run_id = 0;
@@ -65,8 +68,8 @@ bool bridge_init(bridge *self, uv_loop_t *loop, void (*settled)(void *context), 
         !event_queue_init(&self->events, EVENT_QUEUE_LENGTH, run_id)) {
         return false;
     }
-    self->running =
-        runtime_new(loop, &(runtime_listener){self, on_event, on_frame, on_settled, on_restore});
+    self->running = runtime_new(
+        loop, &(runtime_listener){self, on_event, on_frame, on_settled, on_restore, on_prepare});
     if (self->running == NULL) {
         event_queue_free(&self->events);
         return false;
@@ -80,26 +83,19 @@ static const char *run_plan(bridge *self, plan *fresh, const uint8_t *latches, s
     if (latch_count != link_table_length(fresh, LINK_TABLE_LATCHES)) {
         return "the latches do not fit the plan";
     }
-    const char *error = plan_check(fresh);
-    if (error != NULL) {
-        return error;
-    }
-    recorder frames;
-    if (!recorder_init(&frames, fresh)) {
-        return "out of memory";
-    }
     self->stored_latches = latches;
     self->activating = true;
-    error = runtime_activate(self->running, fresh);
+    const char *error = runtime_activate(self->running, fresh);
     self->activating = false;
     self->stored_latches = NULL;
     if (error != NULL) {
-        recorder_free(&frames);
+        recorder_free(&self->next_frames);
         return error;
     }
     recorder_free(&self->frames);
     plan_free(self->compiled);
-    self->frames = frames;
+    self->frames = self->next_frames;
+    self->next_frames = (recorder){0};
     self->compiled = fresh;
     return NULL;
 }

@@ -12,6 +12,7 @@ typedef struct {
     plan *compiled; /* NULL before the first activation. */
     event_queue events;
     recorder frames;
+    recorder next_frames;          /* For the plan that is being activated. */
     const uint8_t *stored_latches; /* During an activation. */
     bool latches_changed;
     bool activating;

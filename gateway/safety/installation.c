@@ -74,7 +74,11 @@ static void on_deliver(void *context, const port_link *link, const ss_frame *fra
     installation *self = context;
     ss_frame on_link = *frame;
     on_link.link = link->link_index;
-    self->now_us = monotonic_us();
+    /* Frames that arrived together share one reading of the clock. */
+    if (received_us != self->last_received_us) {
+        self->last_received_us = received_us;
+        self->now_us = monotonic_us();
+    }
     if (!self->retired &&
         passes_listener(self, link->connection_index, &on_link, false, received_us)) {
         engine_receive(self->engine, link->connection_index, &on_link, received_us, self->now_us);
@@ -107,7 +111,7 @@ static bool prepare_port(installation *self, uv_loop_t *loop, uint32_t index,
     port *described = &self->described[index];
     for (size_t i = 0; i < described->link_count; i++) {
         port_link *link = &described->links[i];
-        uint32_t old_connection = self->matches.connections[link->connection_index];
+        uint32_t old_connection = self->matches->connections[link->connection_index];
         self->links[link->connection_index * SS_MAX_LINKS + link->link_index] = link;
         if (old != NULL && old_connection != SS_NONE) {
             link->state = link_of(old, old_connection, link->link_index)->state;
@@ -116,7 +120,7 @@ static bool prepare_port(installation *self, uv_loop_t *loop, uint32_t index,
         }
     }
     self->tables[index] = carried_by->bind(described, &self->memory);
-    if (self->matches.ports[index] == SS_NONE) {
+    if (self->matches->ports[index] == SS_NONE) {
         self->hosts[index] = port_host_new(loop, carried_by);
         return self->hosts[index] != NULL && !self->memory.exhausted;
     }
@@ -125,13 +129,18 @@ static bool prepare_port(installation *self, uv_loop_t *loop, uint32_t index,
 
 static bool allocate(installation *self, uv_loop_t *loop, const installation *old) {
     const plan *compiled = self->compiled;
+    engine_host host = {self, on_send, on_withdraw, on_event, on_random};
+    self->engine = engine_new(compiled, &host, old != NULL ? old->engine : NULL);
+    if (self->engine == NULL) {
+        return false;
+    }
+    self->matches = engine_matches(self->engine);
     arena *memory = &self->memory;
     self->hosts = arena_alloc(memory, compiled->port_count, sizeof(port_host *));
     self->tables = arena_alloc(memory, compiled->port_count, sizeof(void *));
     self->links =
         arena_alloc(memory, compiled->model.connection_count, SS_MAX_LINKS * sizeof(port_link *));
     if (self->hosts == NULL || self->tables == NULL || self->links == NULL ||
-        !plan_match(compiled, old != NULL ? old->compiled : NULL, memory, &self->matches) ||
         !worklist_init(&self->to_service, compiled->port_count, memory) ||
         !schedule_init(&self->port_deadlines, compiled->port_count, memory) ||
         !plan_describe_ports(compiled, memory, &self->described)) {
@@ -142,15 +151,13 @@ static bool allocate(installation *self, uv_loop_t *loop, const installation *ol
             return false;
         }
     }
-    engine_host host = {self, on_send, on_withdraw, on_event, on_random};
-    self->engine = engine_new(compiled, &host, old != NULL ? old->engine : NULL);
-    return self->engine != NULL;
+    return true;
 }
 
 /* Two installations share the state of an unchanged link. This makes `loser` forget it. */
 static void disown_shared_links(const installation *fresh, const installation *loser) {
     for (uint32_t i = 0; i < fresh->compiled->model.connection_count; i++) {
-        uint32_t old_index = fresh->matches.connections[i];
+        uint32_t old_index = fresh->matches->connections[i];
         for (uint32_t link = 0; old_index != SS_NONE && link < SS_MAX_LINKS; link++) {
             port_link *shared = link_of(loser, loser == fresh ? i : old_index, link);
             if (shared != NULL) {
@@ -204,9 +211,9 @@ void installation_start(installation *self, installation *old, uint64_t now_us) 
         old->retired = true;
         service_ports(old);
         for (uint32_t i = 0; i < self->compiled->port_count; i++) {
-            if (self->matches.ports[i] != SS_NONE) {
-                self->hosts[i] = old->hosts[self->matches.ports[i]];
-                old->hosts[self->matches.ports[i]] = NULL;
+            if (self->matches->ports[i] != SS_NONE) {
+                self->hosts[i] = old->hosts[self->matches->ports[i]];
+                old->hosts[self->matches->ports[i]] = NULL;
             }
         }
         disown_shared_links(self, old);

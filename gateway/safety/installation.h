@@ -12,8 +12,8 @@ typedef struct {
     const plan *compiled;
     const runtime_listener *listener;
     arena memory;
-    plan_matches matches; /* To the installation before, until the start. */
     engine *engine;
+    const plan_matches *matches; /* The engine's. */
     port *described;
     port_host **hosts;
     void **tables;
@@ -21,6 +21,7 @@ typedef struct {
     worklist to_service;
     schedule port_deadlines;
     uint64_t now_us;
+    uint64_t last_received_us;
     bool retired; /* Its ports only flush: its connections have stopped or moved on. */
 } installation;
 

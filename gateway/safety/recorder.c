@@ -25,7 +25,8 @@ typedef struct track {
     uint8_t *slots;
     size_t slot_octets; /* Without the head. */
     uint64_t count;
-    uint64_t newest[2]; /* By direction: the number of its last frame, plus 1. */
+    uint64_t newest[2];       /* By direction: the number of its last frame, plus 1. */
+    uint64_t newest_start[2]; /* That frame's first octets, which tell most others from it. */
     uint64_t frozen_at_count;
     uint64_t due_us;
     uint32_t root; /* 0 unless it is triggered. */
@@ -60,9 +61,19 @@ static slot *slot_of(const track *entry, uint64_t number) {
     return (slot *)(entry->slots + number % FRAMES * (sizeof(slot) + entry->slot_octets));
 }
 
-static bool is_repeat(const track *entry, const ss_frame *frame, bool sent) {
+static uint64_t start_of(const ss_frame *frame) {
+    uint64_t start = 0;
+    for (size_t i = 0; i < MIN(frame->size, sizeof start); i++) {
+        start = start << 8 | frame->octets[i];
+    }
+    return start;
+}
+
+/* With many connections the ring is not in the cache, so it is read only if the start is equal. */
+static bool is_repeat(const track *entry, const ss_frame *frame, bool sent, uint64_t start) {
     uint64_t number = entry->newest[sent] - 1;
-    if (entry->newest[sent] == 0 || entry->count - number > FRAMES) {
+    if (start != entry->newest_start[sent] || entry->newest[sent] == 0 ||
+        entry->count - number > FRAMES) {
         return false;
     }
     const recorded_frame *before = &slot_of(entry, number)->head;
@@ -74,8 +85,9 @@ static bool is_repeat(const track *entry, const ss_frame *frame, bool sent) {
 void recorder_add(recorder *self, uint32_t connection, const ss_frame *frame, bool sent,
                   uint64_t time_us) {
     track *entry = &self->tracks[connection];
+    uint64_t start = start_of(frame);
     if ((entry->root != 0 && entry->count == entry->frozen_at_count) ||
-        is_repeat(entry, frame, sent)) {
+        is_repeat(entry, frame, sent, start)) {
         return;
     }
     size_t kept_size = MIN(frame->size, entry->slot_octets);
@@ -87,6 +99,7 @@ void recorder_add(recorder *self, uint32_t connection, const ss_frame *frame, bo
                                                           .sent = sent};
     ss_copy(slot_of(entry, entry->count)->octets, frame->octets, kept_size);
     entry->newest[sent] = ++entry->count;
+    entry->newest_start[sent] = start;
 }
 
 void recorder_trigger(recorder *self, uint32_t connection, uint32_t root, uint64_t now_us) {

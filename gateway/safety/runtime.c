@@ -119,7 +119,10 @@ const char *runtime_activate(runtime *self, const plan *compiled) {
     if (error != NULL) {
         return error;
     }
-    installation *fresh = installation_new(self->loop, compiled, &self->listener, self->running);
+    const runtime_listener *listener = &self->listener;
+    bool prepared = listener->prepare == NULL || listener->prepare(listener->context, compiled);
+    installation *fresh =
+        prepared ? installation_new(self->loop, compiled, listener, self->running) : NULL;
     if (fresh == NULL) {
         return "out of memory";
     }

@@ -19,6 +19,8 @@ typedef struct {
     void (*settled)(void *context, uint64_t now_us);
     /* A new engine is about to start, with no older one to take latches from. Optional. */
     void (*restore)(void *context, engine *starting);
+    /* A plan has passed its check. False, if memory runs out, refuses it. Optional. */
+    bool (*prepare)(void *context, const plan *checked);
 } runtime_listener;
 
 typedef struct runtime runtime;

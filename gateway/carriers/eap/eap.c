@@ -3,8 +3,6 @@
 #include "adapters/octets.h"
 #include "gateway/support/worklist.h"
 
-#include <stdlib.h>
-
 const ss_cause eap_causes[EAP_CAUSE_COUNT] = {
     [EAP_CAUSE_VERSION] = {"eap-version", SS_EVENT_WARNING,
                            "its EAP variable has version {1}, expected {0}, and is ignored",
@@ -13,7 +11,7 @@ const ss_cause eap_causes[EAP_CAUSE_COUNT] = {
 
 typedef struct {
     uint32_t id;
-    uint32_t link;
+    uint32_t link_plus_1; /* 0 in an empty place. */
 } subscription;
 
 typedef union {
@@ -29,14 +27,21 @@ typedef struct {
 
 typedef struct {
     publication *publications;   /* By link. */
-    subscription *subscriptions; /* Sorted by ID. */
-    peer_address *peers;         /* By link. */
+    subscription *subscriptions; /* A hash table by ID, at most half full. */
+    uint32_t subscription_mask;
+    peer_address *peers; /* By link. */
     worklist changed;
     uint8_t publisher[EAP_PUBLISHER_OCTETS];
 } eap_tables;
 
-static int compare_ids(const void *first, const void *second) {
-    return (int)((const subscription *)first)->id - (int)((const subscription *)second)->id;
+/* The place that holds the ID, or the empty one where it would go. */
+static subscription *place_of(const eap_tables *tables, uint32_t id) {
+    /* Folding the high octet in spreads IDs that count up in it, and keeps neighbours close. */
+    uint32_t place = (id ^ id >> 8) & tables->subscription_mask;
+    while (tables->subscriptions[place].link_plus_1 != 0 && tables->subscriptions[place].id != id) {
+        place = (place + 1) & tables->subscription_mask;
+    }
+    return &tables->subscriptions[place];
 }
 
 /* By habit an AMS NetID is the IPv4 address followed by 1.1. */
@@ -76,16 +81,22 @@ static bool may_publish(const port *self, const peer_address *sender, const peer
 void *eap_bind(const port *described, arena *memory) {
     uint32_t count = (uint32_t)described->link_count;
     eap_tables *tables = arena_alloc(memory, 1, sizeof *tables);
-    subscription *subscriptions = arena_alloc(memory, count, sizeof *subscriptions);
+    uint32_t places = 2;
+    while (places < 2 * count) {
+        places *= 2;
+    }
+    subscription *subscriptions = arena_alloc(memory, places, sizeof *subscriptions);
     peer_address *peers = arena_alloc(memory, count, sizeof *peers);
     publication *publications = arena_alloc(memory, count, sizeof *publications);
     if (tables == NULL || publications == NULL || subscriptions == NULL || peers == NULL ||
         !worklist_init(&tables->changed, count, memory)) {
         return NULL;
     }
+    tables->subscriptions = subscriptions;
+    tables->subscription_mask = places - 1;
     for (uint32_t i = 0; i < count; i++) {
         const eap_link_settings *link = described->links[i].settings;
-        subscriptions[i] = (subscription){link->receive_id, i};
+        *place_of(tables, link->receive_id) = (subscription){link->receive_id, i + 1};
         peers[i] = peer_of(described, &described->links[i]);
         ss_analysis analysis = {0};
         described->links[i].protocol->analyse(described->links[i].connection, &analysis);
@@ -96,8 +107,6 @@ void *eap_bind(const port *described, arena *memory) {
         }
     }
     tables->publications = publications;
-    qsort(subscriptions, count, sizeof *subscriptions, compare_ids);
-    tables->subscriptions = subscriptions;
     tables->peers = peers;
     choose_publisher(described->settings, tables->publisher);
     return tables;
@@ -125,13 +134,12 @@ void eap_close(port *self) {
 static void take_variable(port *self, const eap_variable *variable, const peer_address *sender,
                           uint64_t received_us) {
     const eap_tables *tables = port_tables(self);
-    const subscription *found = bsearch(&(subscription){.id = variable->id}, tables->subscriptions,
-                                        self->link_count, sizeof *found, compare_ids);
-    if (found == NULL || !may_publish(self, sender, &tables->peers[found->link]) ||
+    uint32_t link_plus_1 = place_of(tables, variable->id)->link_plus_1;
+    if (link_plus_1 == 0 || !may_publish(self, sender, &tables->peers[link_plus_1 - 1]) ||
         variable->size > SS_MAX_FRAME_OCTETS) {
         return;
     }
-    const port_link *link = &self->links[found->link];
+    const port_link *link = &self->links[link_plus_1 - 1];
     eap_link_state *state = link->state;
     uint32_t version = ((const eap_link_settings *)link->settings)->version;
     if (variable->version == version) {

@@ -2,8 +2,6 @@
 
 #include "gateway/support/number.h"
 
-#include <stdio.h>
-
 enum {
     IDENTIFIER_DIGITS = 3,
     HEADER_LENGTH = 1 + IDENTIFIER_DIGITS + 1,
@@ -66,8 +64,12 @@ slcan_item slcan_read(slcan_reader *reader, uint8_t octet, can_message *message)
 
 size_t slcan_format(const can_message *message, char *text) {
     static const char digits[] = "0123456789ABCDEF";
-    size_t length =
-        (size_t)snprintf(text, SLCAN_LINE_CAPACITY, "t%03X%d", message->channel, message->size);
+    size_t length = 0;
+    text[length++] = 't';
+    for (unsigned digit = IDENTIFIER_DIGITS; digit-- > 0;) {
+        text[length++] = digits[message->channel >> 4 * digit & 0xF];
+    }
+    text[length++] = digits[message->size];
     for (size_t i = 0; i < message->size; i++) {
         text[length++] = digits[message->octets[i] >> 4];
         text[length++] = digits[message->octets[i] & 0xF];

@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 enum {
@@ -125,6 +126,10 @@ void slcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
         for (size_t i = 0; i < size; i++) {
             take_octet(self, octets[i], received_us);
         }
+        /* A short first read has taken all. Behind a backlog, a terminal may hand over in parts. */
+        if (reads == 0 && size < sizeof octets) {
+            break;
+        }
     }
 }
 
@@ -142,6 +147,7 @@ static size_t forget_departed_writes(slcan_session *session) {
            session->writes[departed].end + pending <= session->accepted_octets) {
         departed++;
     }
+    session->departed_octets = session->accepted_octets - MIN(pending, session->accepted_octets);
     session->write_count -= departed;
     memmove(session->writes, session->writes + departed,
             session->write_count * sizeof(slcan_write));
@@ -254,12 +260,21 @@ static uint64_t give_up_us(const port *self) {
     return since_us == SS_NEVER ? SS_NEVER : since_us + slcan_max_queue_us(self->settings);
 }
 
+/* Asking the kernel what it still holds takes a system call, which a frame need not wait for if no
+ * answer could keep it back. */
+static bool may_write_unasked(const port *self, uint64_t now_us) {
+    const slcan_session *session = self->state;
+    return !session->line.is_serial && now_us < give_up_us(self) &&
+           session->accepted_octets - session->departed_octets <= TCP_MAX_PENDING_OCTETS;
+}
+
 uint64_t slcan_service(port *self, uint64_t now_us) {
     slcan_session *session = self->state;
     if (session->line.phase != STREAM_OPEN) {
         return stream_service(&session->line, self, now_us);
     }
-    size_t pending_octets = forget_departed_writes(session);
+    bool asks_first = !may_write_unasked(self, now_us);
+    size_t pending_octets = asks_first ? forget_departed_writes(session) : 0;
     if (now_us >= give_up_us(self)) {
         int64_t waited_ms = (int64_t)(slcan_max_queue_us(self->settings) / SS_US_PER_MS);
         port_fail(self,
@@ -269,6 +284,9 @@ uint64_t slcan_service(port *self, uint64_t now_us) {
     uint64_t deadline_us = canopen_service(&session->canopen, self, now_us);
     if (!flush(self, pending_octets, now_us)) {
         deadline_us = ss_earlier(deadline_us, now_us + POLL_US);
+    }
+    if (!asks_first) {
+        forget_departed_writes(session);
     }
     return ss_earlier(deadline_us, give_up_us(self));
 }

@@ -34,6 +34,7 @@ typedef struct {
     char tail[CAN_BATCH_FRAMES * SLCAN_LINE_CAPACITY];
     size_t tail_length;
     uint64_t accepted_octets; /* By the kernel. */
+    uint64_t departed_octets; /* From the kernel, when it was last asked. */
     /* The texts that have not wholly left the kernel, oldest first. */
     slcan_write writes[SLCAN_TRACKED_WRITES];
     size_t write_count;
