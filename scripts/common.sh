@@ -9,7 +9,8 @@ readonly build_packages=(gcc libc6-dev cmake ninja-build pkg-config ca-certifica
     libinih-dev zlib1g-dev node-llhttp)
 readonly test_packages=(libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can
     python3-serial python3-jsonschema python3-selenium can-utils strace tshark openssl iproute2
-    chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils)
+    chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils
+    libfaketime)
 readonly fuzz_packages=(libcriterion-dev clang libclang-rt-dev)
 readonly lint_packages=(libcriterion-dev git clang-format clang-tidy shellcheck flake8 mypy)
 

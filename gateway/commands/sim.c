@@ -113,6 +113,7 @@ static bool play(session *self, const char *path) {
     self->devices = simulator_new(&self->loop, self->gateway,
                                   &(simulator_listener){self, on_event, on_settled});
     if (self->devices != NULL && console_view_init(&self->view, self->gateway)) {
+        self->view.prints_every_change = self->still;
         error = simulator_start(self->devices);
     }
     if (error == NULL) {
@@ -132,7 +133,9 @@ static bool play(session *self, const char *path) {
 static int run(int argc, char **argv) {
     session self = {0};
     const option_spec options[] = {
-        {.name = "still", .help = "numbers do not move", .flag = &self.still},
+        {.name = "still",
+         .help = "numbers move only when set, and each change is printed",
+         .flag = &self.still},
         {.name = "zero", .help = "every signal starts as false or 0", .flag = &self.safe},
         {.name = "quiet", .help = "print faults, but no states or values", .flag = &self.quiet},
     };

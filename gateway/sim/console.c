@@ -211,7 +211,8 @@ static void update_signal(console_view *self, uint32_t index, ss_signal_state si
     const ss_node *node = &self->gateway->model.nodes[index];
     struct console_value *shown = &self->values[index];
     bool valid = signal.quality == SS_QUALITY_VALID;
-    bool may_print = node->type.kind == SS_TYPE_BOOL || now_us - shown->printed_us >= US_PER_S;
+    bool may_print = node->type.kind == SS_TYPE_BOOL || self->prints_every_change ||
+                     now_us - shown->printed_us >= US_PER_S;
     if (valid != shown->valid || (signal.value != shown->value && may_print)) {
         *shown = (struct console_value){signal.value, valid, now_us};
         printf("%s %s = ", node->kind == SS_NODE_INPUT ? "sent" : "received",

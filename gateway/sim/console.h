@@ -13,7 +13,8 @@ void console_execute(simulator *devices, const plan *gateway, char *line);
 /* What has been printed so far. */
 typedef struct {
     const plan *gateway;
-    uint8_t *states; /* By connection. */
+    bool prints_every_change; /* Of numbers too. The owner may set it. */
+    uint8_t *states;          /* By connection. */
     struct console_value *values;
     arena memory;
 } console_view;

@@ -87,8 +87,10 @@ class Process:
                 list(map(str, command)), stdout=out, stderr=err, **options
             )
 
-    def output(self):
-        return self._out.read_text()
+    def output(self, offset=0):
+        with self._out.open("rb") as out:
+            out.seek(offset)
+            return out.read().decode()
 
     def errors(self):
         return self._err.read_text()

@@ -8,25 +8,9 @@ import subprocess
 import pytest
 
 import harness
+from simulator import Sim, bring_up
 
 EXAMPLES = sorted(path.name for path in (harness.PROJECT / "examples").glob("*.json"))
-
-
-class Sim:
-    def __init__(self, processes, tmp_path, config, *flags, **options):
-        path = tmp_path / "sim.json"
-        path.write_text(json.dumps(config))
-        command = [harness.SAFESPAN, "sim", *flags, path]
-        self.process = processes.start(command, tmp_path / "sim", **options)
-        self._seen = 0
-
-    def type(self, line):
-        self._seen = len(self.process.output())
-        self.process.popen.stdin.write(line.encode() + b"\n")
-        self.process.popen.stdin.flush()
-
-    def expect(self, text):
-        harness.wait_for(lambda: self.process.output().find(text, self._seen) >= 0, repr(text))
 
 
 def relaxed_press_cell():
@@ -34,18 +18,6 @@ def relaxed_press_cell():
     config["connections"]["guard"].update(sct_ms=600, srvt_ms=250)
     config["connections"]["valve"]["consumer_sct_ms"] = 600
     return config
-
-
-def bring_up(gateway):
-    """A stall of the machine can trip a short watchdog, so acknowledge as an operator would."""
-
-    def running():
-        states = {entry["state"] for entry in gateway.status()["connections"].values()}
-        if states != {"running"}:
-            gateway.ack()
-        return states == {"running"}
-
-    harness.wait_for(running, "every connection to run")
 
 
 @pytest.fixture
