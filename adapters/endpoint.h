@@ -67,7 +67,8 @@ typedef struct {
 typedef struct {
     const ss_cause *cause; /* Constant storage. */
     int64_t values[2];
-    const char *detail; /* Free text, valid during the call and not to be trusted; or NULL. */
+    const char *detail;  /* Free text, valid during the call and not to be trusted; or NULL. */
+    bool follows_output; /* A fault that is only a consequence of the output becoming invalid. */
 } ss_event;
 
 typedef struct {
@@ -126,6 +127,10 @@ typedef struct {
     /* The host calls `transmit` afterwards. */
     void (*request)(void *endpoint, ss_request request, uint64_t now_us);
     ss_status (*status)(const void *endpoint);
+    /* Optional. For a link whose lower layer has a state of its own, such as a CANopen node's NMT
+     * state. A link counts as operational until this says otherwise. Lets timers expire as
+     * `receive` does, and a turn follows. */
+    void (*set_link_state)(void *endpoint, uint32_t link, bool operational, uint64_t now_us);
 } ss_endpoint_operations;
 
 static inline uint64_t ss_ms_to_us(uint32_t time_ms) {

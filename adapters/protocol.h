@@ -26,6 +26,9 @@ typedef struct {
     bool owns_restart;
     /* The peer only answers, and there is no frame that asks without carrying valid data. */
     bool needs_valid_output;
+    /* All connections in this role are one device, which takes a new configuration only at rest:
+     * if one of them is added, changed or removed, all are stopped and started anew. */
+    bool configured_together;
     const ss_endpoint_operations *operations;
 } ss_role;
 

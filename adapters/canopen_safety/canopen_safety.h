@@ -8,11 +8,6 @@
 #define SS_SRDO_FIRST_COB_ID 0x101U
 #define SS_SRDO_LAST_COB_ID 0x180U
 #define SS_SRDO_MAX_PER_BUS 64U
-/* The channels of empty frames that never were on the bus. With them a carrier that does NMT tells
- * of the SRDO's node. Leaving Operational is a fault of a running connection (8.2.2). A producer,
- * which has no data to learn it from, is also told when the node is Operational. */
-#define SS_SRDO_NOT_OPERATIONAL 0x20000000U
-#define SS_SRDO_NOW_OPERATIONAL 0x10000000U
 
 enum {
     SS_SRDO_CONSUMER,

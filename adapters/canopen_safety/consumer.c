@@ -111,8 +111,15 @@ static void receive_remote(consumer *self, uint32_t identifier) {
     }
 }
 
-/* The node's first frame after its next start may again be the second half of a pair. */
-static void leave_operational(consumer *self) {
+/* Leaving Operational is a fault of a running connection (8.2.2). */
+static void set_link_state(void *endpoint, uint32_t link, bool operational, uint64_t now_us) {
+    (void)link;
+    consumer *self = endpoint;
+    supervise(self, now_us);
+    if (operational) {
+        return;
+    }
+    /* The node's first frame after its next start may again be the second half of a pair. */
     self->has_plain = false;
     self->heard = false;
     if (self->phase == SS_SRDO_OPERATIONAL) {
@@ -127,10 +134,6 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
         return;
     }
     supervise(self, now_us);
-    if (frame->channel == SS_SRDO_NOT_OPERATIONAL) {
-        leave_operational(self);
-        return;
-    }
     if (frame->channel == SS_SRDO_GFC_ID && frame->size == 0 && settings->obey_gfc) {
         self->has_plain = false; /* A pair that began before the GFC must not undo it. */
         fail(self, SS_SRDO_CAUSE_GFC, 0, 0);
@@ -187,5 +190,12 @@ static ss_status status(const void *endpoint) {
 }
 
 const ss_endpoint_operations ss_srdo_consumer_operations = {
-    size, start, receive, supervise, transmit, request, status,
+    .size = size,
+    .start = start,
+    .receive = receive,
+    .supervise = supervise,
+    .transmit = transmit,
+    .request = request,
+    .status = status,
+    .set_link_state = set_link_state,
 };

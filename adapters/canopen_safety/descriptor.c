@@ -19,11 +19,15 @@ static const ss_role roles[] = {
 
 static const ss_parameter parameters[] = {
     {FIELD(cob_id_1), .label = "COB-ID 1",
-     .help = "Identifier of the plain frame: odd, from 0x101 to 0x17F.", .required = true,
-     .hexadecimal = true, .minimum = SS_SRDO_GFC_ID + 1, .maximum = SS_CAN_IDENTIFIER_MASK},
+     .help = "Identifier of the plain frame. Only the odd ones from 0x101 to 0x17F are accepted "
+             "without nonstandard_cob_ids.",
+     .required = true, .hexadecimal = true, .minimum = SS_SRDO_GFC_ID + 1,
+     .maximum = SS_CAN_IDENTIFIER_MASK},
     {FIELD(cob_id_2), .label = "COB-ID 2",
-     .help = "Identifier of the inverted frame: one higher than COB-ID 1.", .required = true,
-     .hexadecimal = true, .minimum = SS_SRDO_GFC_ID + 1, .maximum = SS_CAN_IDENTIFIER_MASK},
+     .help = "Identifier of the inverted frame. Only the one after COB-ID 1 is accepted without "
+             "nonstandard_cob_ids.",
+     .required = true, .hexadecimal = true, .minimum = SS_SRDO_GFC_ID + 1,
+     .maximum = SS_CAN_IDENTIFIER_MASK},
     {FIELD(sct_ms), .label = "SCT", .unit = "ms",
      .help = "The longest time from one SRDO to the next. Set it above the producer's refresh "
              "time plus jitter.",
@@ -127,12 +131,6 @@ static void mirror(const ss_settings *common, ss_settings *peer_common) {
 }
 
 static const char *frame_name(const ss_srdo_settings *settings, const ss_frame *frame) {
-    if (frame->channel == SS_SRDO_NOT_OPERATIONAL) {
-        return "none: the node is not Operational";
-    }
-    if (frame->channel == SS_SRDO_NOW_OPERATIONAL) {
-        return "none: the node is Operational";
-    }
     if ((frame->channel & SS_CAN_REMOTE) != 0) {
         return "remote request";
     }

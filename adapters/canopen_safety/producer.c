@@ -64,12 +64,16 @@ static void supervise(void *endpoint, uint64_t now_us) {
 }
 
 static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
+    (void)frame;
+    supervise(endpoint, now_us);
+}
+
+/* Leaving Operational is a fault of a running connection (8.2.2). */
+static void set_link_state(void *endpoint, uint32_t link, bool operational, uint64_t now_us) {
+    (void)link;
     producer *self = endpoint;
     supervise(self, now_us);
-    if (frame->channel != SS_SRDO_NOT_OPERATIONAL && frame->channel != SS_SRDO_NOW_OPERATIONAL) {
-        return;
-    }
-    self->node_is_down = frame->channel == SS_SRDO_NOT_OPERATIONAL;
+    self->node_is_down = !operational;
     if (self->node_is_down && self->phase == SS_SRDO_OPERATIONAL) {
         fail(self, SS_SRDO_CAUSE_NMT, 0);
     }
@@ -179,5 +183,12 @@ static ss_status status(const void *endpoint) {
 }
 
 const ss_endpoint_operations ss_srdo_producer_operations = {
-    size, start, receive, supervise, transmit, request, status,
+    .size = size,
+    .start = start,
+    .receive = receive,
+    .supervise = supervise,
+    .transmit = transmit,
+    .request = request,
+    .status = status,
+    .set_link_state = set_link_state,
 };

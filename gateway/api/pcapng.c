@@ -142,12 +142,6 @@ static void add_comment(web_buffer *block, const json_t *recording, const json_t
 
 static void add_packet(web_buffer *file, size_t interface, const json_t *recording,
                        const json_t *frame) {
-    /* A carrier tells a connection of its node's state by frames that were never on the bus. */
-    uint32_t channel = (uint32_t)number_of(frame, "channel");
-    if (has_medium(recording, "can") &&
-        (channel & ~(SS_CAN_IDENTIFIER_MASK | SS_CAN_REMOTE)) != 0) {
-        return;
-    }
     web_buffer packet = {0};
     add_link_header(&packet, recording, frame);
     size_t wire_size = packet.size + (size_t)number_of(frame, "size");

@@ -4,10 +4,7 @@ static can_link_state *state_of(const port_link *link) {
     return link->state;
 }
 
-static void tell(port *owner, const port_link *link, uint32_t channel, uint64_t now_us) {
-    port_deliver(owner, link, &(ss_frame){.channel = channel, .link = link->link_index}, now_us);
-}
-
+/* A consumer learns from the data whether its node runs. */
 static bool needs_telling(const port_link *link) {
     return canopen_link_of(link)->srdo != 0 && link->connection->role == SS_SRDO_PRODUCER;
 }
@@ -18,7 +15,7 @@ void canopen_gate_open(port *owner, uint32_t node_id, uint64_t now_us) {
         if (canopen_link_of(link)->node_id == node_id) {
             state_of(link)->open = true;
             if (needs_telling(link)) {
-                tell(owner, link, SS_SRDO_NOW_OPERATIONAL, now_us);
+                port_set_link_state(owner, link, true, now_us);
             }
         }
     }
@@ -30,7 +27,7 @@ void canopen_gate_close(port *owner, uint32_t node_id, uint64_t now_us) {
         if (canopen_link_of(link)->node_id == node_id && state_of(link)->open) {
             state_of(link)->open = false;
             can_outbox_withdraw(owner, link, now_us);
-            tell(owner, link, SS_SRDO_NOT_OPERATIONAL, now_us);
+            port_set_link_state(owner, link, false, now_us);
         }
     }
 }
@@ -39,7 +36,7 @@ bool canopen_gate_adopt(port *owner, const port_link *link, uint64_t now_us) {
     bool is_new = !state_of(link)->adopted;
     state_of(link)->adopted = true;
     if (is_new && needs_telling(link)) {
-        tell(owner, link, SS_SRDO_NOT_OPERATIONAL, now_us);
+        port_set_link_state(owner, link, false, now_us);
     }
     return is_new;
 }

@@ -131,6 +131,10 @@ void port_fail(port *self, const ss_event *event);
  * without safe data. */
 void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint64_t received_us);
 
+/* Tells a link's connection whether the layer below it, such as a CANopen node, is operational.
+ * The rules of port_deliver apply. */
+void port_set_link_state(port *self, const port_link *link, bool operational, uint64_t now_us);
+
 /* Records an event of the port, or of one link's connection. */
 void port_report(port *self, const port_link *link_or_null, const ss_event *event);
 

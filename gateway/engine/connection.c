@@ -195,6 +195,15 @@ void connection_receive(live_connection *self, const ss_frame *frame, uint64_t r
     worklist_add(&self->owner->to_supervise, self->index);
 }
 
+void connection_set_link_state(live_connection *self, uint32_t link, bool operational,
+                               uint64_t time_us) {
+    if (self->operations->set_link_state != NULL) {
+        self->time_us = MAX(self->time_us, time_us);
+        self->operations->set_link_state(self->endpoint, link, operational, self->time_us);
+        worklist_add(&self->owner->to_supervise, self->index);
+    }
+}
+
 void connection_set_output(live_connection *self, ss_output output, uint32_t origin) {
     self->output = output;
     self->output_changed = true;

@@ -59,6 +59,12 @@ void engine_receive(engine *self, uint32_t connection, const ss_frame *frame, ui
     connection_receive(self->connections[connection], frame, received_us);
 }
 
+void engine_set_link_state(engine *self, uint32_t connection, uint32_t link, bool operational,
+                           uint64_t time_us) {
+    engine_advance(self, time_us);
+    connection_set_link_state(self->connections[connection], link, operational, time_us);
+}
+
 /* One step of the turn. Nothing is transmitted while anything that could change an output is left.
  */
 static bool take_step(engine *self) {

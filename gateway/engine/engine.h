@@ -56,6 +56,10 @@ void engine_free(engine *self);
 void engine_receive(engine *self, uint32_t connection, const ss_frame *frame, uint64_t received_us,
                     uint64_t now_us);
 
+/* See ss_endpoint_operations.set_link_state. time_us is like a frame's received_us. */
+void engine_set_link_state(engine *self, uint32_t connection, uint32_t link, bool operational,
+                           uint64_t time_us);
+
 /* Runs the timers up to now_us, then sends what is due. Every frame that arrived before now_us
  * should have been received: one that was not can be taken for lost. */
 void engine_settle(engine *self, uint64_t now_us);

@@ -70,6 +70,8 @@ void engine_advance(engine *self, uint64_t now_us);
 live_connection *connection_new(engine *owner, uint32_t index);
 void connection_start(live_connection *self);
 void connection_receive(live_connection *self, const ss_frame *frame, uint64_t received_us);
+void connection_set_link_state(live_connection *self, uint32_t link, bool operational,
+                               uint64_t time_us);
 void connection_supervise(live_connection *self);
 void connection_transmit(live_connection *self);
 /* Sends the fail-safe, then stops the endpoint. Its output is invalid already. */

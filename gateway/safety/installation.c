@@ -85,6 +85,16 @@ static void on_deliver(void *context, const port_link *link, const ss_frame *fra
     }
 }
 
+static void on_link_state(void *context, const port_link *link, bool operational,
+                          uint64_t time_us) {
+    installation *self = context;
+    self->now_us = monotonic_us();
+    if (!self->retired) {
+        engine_set_link_state(self->engine, link->connection_index, link->link_index, operational,
+                              time_us);
+    }
+}
+
 static uint32_t on_port_event(void *context, uint32_t port_index, const port_link *link_or_null,
                               const ss_event *event) {
     engine_event reported = {.event = *event,
@@ -219,7 +229,8 @@ void installation_start(installation *self, installation *old, uint64_t now_us) 
         disown_shared_links(self, old);
         installation_free(old);
     }
-    port_owner owner = {self, on_deliver, on_port_event, on_port_changed, on_needs_service};
+    port_owner owner = {self,          on_deliver,      on_link_state,
+                        on_port_event, on_port_changed, on_needs_service};
     for (uint32_t i = 0; i < self->compiled->port_count; i++) {
         port_host_bind(self->hosts[i], &owner, i, &self->described[i], self->tables[i]);
     }

@@ -178,6 +178,11 @@ void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint
     host->owner.deliver(host->owner.context, link, frame, received_us);
 }
 
+void port_set_link_state(port *self, const port_link *link, bool operational, uint64_t now_us) {
+    const port_owner *owner = &self->host->owner;
+    owner->link_state(owner->context, link, operational, now_us);
+}
+
 port_host *port_host_new(uv_loop_t *loop, const carrier *carried_by) {
     port_host *self = calloc(1, sizeof *self + carried_by->port_state_size);
     if (self == NULL) {

@@ -13,6 +13,7 @@ typedef struct {
     void *context;
     void (*deliver)(void *context, const port_link *link, const ss_frame *frame,
                     uint64_t received_us);
+    void (*link_state)(void *context, const port_link *link, bool operational, uint64_t time_us);
     /* Returns the event's number. */
     uint32_t (*report)(void *context, uint32_t port_index, const port_link *link_or_null,
                        const ss_event *event);

@@ -140,6 +140,11 @@ void test_host_request(test_host *host, ss_request request) {
     take_turn(host);
 }
 
+void test_host_set_link_state(test_host *host, bool operational) {
+    host->operations->set_link_state(host->endpoint, 0, operational, host->now_us);
+    take_turn(host);
+}
+
 void test_host_run_until(test_host *host, uint64_t time_us) {
     require(time_us >= host->now_us, "time does not run backwards");
     while (host->deadline_us <= time_us) {

@@ -55,6 +55,7 @@ void test_host_free(test_host *host);
 void test_host_set_output(test_host *host, const uint8_t *octets);
 void test_host_receive(test_host *host, const test_frame *frame);
 void test_host_request(test_host *host, ss_request request);
+void test_host_set_link_state(test_host *host, bool operational);
 
 /* Moves the time forward, with a turn at each deadline on the way and at no other time. */
 void test_host_run_until(test_host *host, uint64_t time_us);

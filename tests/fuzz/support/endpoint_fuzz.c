@@ -65,9 +65,10 @@ static void block(endpoint_pair *pair, pair_end *end, fuzz_input *input) {
     end->host.blocked = !end->host.blocked;
 }
 
+/* The low bits are links that lose all frames towards the end. The highest is the link's state. */
 static void cut(endpoint_pair *pair, pair_end *end, fuzz_input *input) {
-    (void)pair;
     end->cut_links = fuzz_octet(input);
+    pair_set_link_state(pair, end, end->cut_links < 0x80);
 }
 
 static void set_latency(endpoint_pair *pair, pair_end *end, fuzz_input *input) {
@@ -224,6 +225,7 @@ static void recover(endpoint_pair *pair, uint64_t within_us) {
     }
     for (pair_end *end = pair->ends; end < pair->ends + 2; end++) {
         pair_trace(pair, end, "is to recover within", within_us);
+        pair_set_link_state(pair, end, true);
         pair_request(pair, end, SS_REQUEST_RESTART);
         output_pattern(pair, end, 0x5B);
     }

@@ -239,6 +239,13 @@ void pair_request(endpoint_pair *pair, pair_end *end, ss_request request) {
     finish_step(pair);
 }
 
+void pair_set_link_state(endpoint_pair *pair, pair_end *end, bool operational) {
+    if (end->host.operations->set_link_state != NULL) {
+        test_host_set_link_state(&end->host, operational);
+        finish_step(pair);
+    }
+}
+
 void pair_deliver(endpoint_pair *pair, pair_end *end, const test_frame *frame) {
     trace_frame(pair, end, frame);
     endpoint_settings_decode(pair->target->protocol, end->settings, frame, false);

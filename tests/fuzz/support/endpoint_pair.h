@@ -61,6 +61,7 @@ void pair_trace(const endpoint_pair *pair, const pair_end *end, const char *what
 void pair_reboot(endpoint_pair *pair, pair_end *end);
 void pair_set_output(endpoint_pair *pair, pair_end *end, const uint8_t *octets);
 void pair_request(endpoint_pair *pair, pair_end *end, ss_request request);
+void pair_set_link_state(endpoint_pair *pair, pair_end *end, bool operational);
 void pair_deliver(endpoint_pair *pair, pair_end *end, const test_frame *frame);
 /* Neither end has a turn until the time is over. */
 void pair_stall(endpoint_pair *pair, uint64_t duration_us);

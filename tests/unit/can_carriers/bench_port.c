@@ -55,6 +55,13 @@ void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint
     note(head, data);
 }
 
+void port_set_link_state(port *self, const port_link *link, bool operational, uint64_t now_us) {
+    (void)now_us;
+    char head[32];
+    snprintf(head, sizeof head, "%d:", (int)(link - self->links));
+    note(head, operational ? "operational" : "not-operational");
+}
+
 void bench_start(const carrier *kind, const void *settings, uint32_t role, size_t link_count) {
     bench = (bench_port){.kind = kind, .descriptors = {-1, -1}};
     bench.port = (port){.settings = settings,

@@ -21,14 +21,14 @@ void port_report(port *self, const port_link *link_or_null, const ss_event *even
     APPEND(rig.events, "%s: %s\n", event->cause->name, text);
 }
 
-void port_deliver(port *self, const port_link *link, const ss_frame *frame, uint64_t received_us) {
-    (void)received_us;
+void port_set_link_state(port *self, const port_link *link, bool operational, uint64_t now_us) {
+    (void)now_us;
     size_t position = (size_t)(link - self->links);
     bool was_up = rig.producer_is_up || link->connection->role == SS_SRDO_CONSUMER;
     if (link->connection->role == SS_SRDO_PRODUCER) {
-        rig.producer_is_up = frame->channel == SS_SRDO_NOW_OPERATIONAL;
+        rig.producer_is_up = operational;
     }
-    if (was_up && frame->channel == SS_SRDO_NOT_OPERATIONAL) {
+    if (was_up && !operational) {
         APPEND(rig.events, "interrupted %zu\n", position);
     }
 }

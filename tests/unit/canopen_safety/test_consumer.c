@@ -212,11 +212,13 @@ Test(consumer, stays_stopped_until_restarted) {
 }
 
 Test(consumer, a_node_that_leaves_operational_is_a_fault_at_once_but_only_of_running_data) {
-    receive(0, SS_SRDO_NOT_OPERATIONAL, "");
+    test_host_set_link_state(&host, false);
     cr_assert_eq(host.event_count, 0);
     receive_pair(0);
     receive(MS, 0x101, "12ab");
-    receive(MS, SS_SRDO_NOT_OPERATIONAL, "");
+    test_host_set_link_state(&host, true);
+    cr_assert_eq(host.input_state, SS_INPUT_VALID);
+    test_host_set_link_state(&host, false);
     receive(2 * MS, 0x102, "ed54");
     cr_assert(host.input_state == SS_INPUT_FAULT && host.event_count == 1);
     cr_assert_str_eq(host.events[0].cause->name, "nmt");

@@ -139,18 +139,16 @@ Test(producer, a_stop_is_silence_after_one_gfc_if_asked_for) {
 }
 
 Test(producer, a_node_that_leaves_operational_is_a_fault_at_once_but_only_of_running_data) {
-    const test_frame notice = {.channel = SS_SRDO_NOT_OPERATIONAL};
-    const test_frame started = {.channel = SS_SRDO_NOW_OPERATIONAL};
-    test_host_receive(&host, &notice);
+    test_host_set_link_state(&host, false);
     cr_assert(host.event_count == 0 && !test_host_status(&host).established);
-    test_host_receive(&host, &started);
+    test_host_set_link_state(&host, true);
     set_output(0, ON);
     host.blocked = true;
-    test_host_receive(&host, &notice);
+    test_host_set_link_state(&host, false);
     cr_assert(host.input_state == SS_INPUT_FAULT && host.event_count == 1);
     cr_assert_str_eq(host.events[0].cause->name, "nmt");
     set_output(1000 * MS, NULL);
     cr_assert_eq(host.input_state, SS_INPUT_FAULT, "it lasts until the node is back");
-    test_host_receive(&host, &started);
+    test_host_set_link_state(&host, true);
     cr_assert(host.input_state == SS_INPUT_WAITING && test_host_status(&host).established);
 }
