@@ -1,6 +1,9 @@
 pkg_check_modules(gateway_libraries REQUIRED IMPORTED_TARGET libuv jansson libsocketcan expat
                   inih zlib)
 find_library(mbedcrypto_library mbedcrypto REQUIRED)
+# Only its header: the library is loaded once MQTT is configured.
+find_path(mosquitto_headers mosquitto.h REQUIRED)
+find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(REMOVE_ITEM sources "${CMAKE_CURRENT_SOURCE_DIR}/main.c")
@@ -9,7 +12,9 @@ target_compile_definitions(safespan_gateway PUBLIC _GNU_SOURCE
                            SAFESPAN_VERSION="${PROJECT_VERSION}")
 target_link_libraries(safespan_gateway PUBLIC safespan_adapters safespan_routing
                       safespan_persist safespan_web
-                      PkgConfig::gateway_libraries "${mbedcrypto_library}" m)
+                      PkgConfig::gateway_libraries "${mbedcrypto_library}" m
+                      Threads::Threads ${CMAKE_DL_LIBS})
+target_include_directories(safespan_gateway SYSTEM PRIVATE "${mosquitto_headers}")
 
 safespan_table(safespan_gateway TABLE commands TYPE command HEADER gateway/command.h
                GLOB commands/*.c NAME_REGEX "commands/(.*)\\.c" SYMBOL @_command)

@@ -6,10 +6,11 @@ readonly project_dir
 
 readonly build_packages=(gcc libc6-dev cmake ninja-build pkg-config ca-certificates libuv1-dev
     libjansson-dev libsqlite3-dev libsocketcan-dev libmbedtls-dev libargon2-dev libexpat1-dev
-    libinih-dev zlib1g-dev node-llhttp)
+    libinih-dev zlib1g-dev libmosquitto-dev node-llhttp)
 readonly test_packages=(libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can
     python3-serial python3-jsonschema python3-selenium can-utils strace tshark openssl iproute2
     chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils
+    mosquitto mosquitto-clients prometheus
     libfaketime)
 readonly fuzz_packages=(libcriterion-dev clang libclang-rt-dev)
 readonly lint_packages=(libcriterion-dev git clang-format clang-tidy shellcheck flake8 mypy)

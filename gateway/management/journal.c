@@ -284,6 +284,7 @@ void journal_pause(management *self, bool paused) {
     self->journal.paused = paused;
     uv_timer_stop(&self->journal.timer);
     schedule(self, 0);
+    reporting_pause(self->reports, paused);
 }
 
 void journal_init(management *self) {

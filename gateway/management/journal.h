@@ -49,7 +49,7 @@ store_result journal_flush(management *self);
 /* The same unless the store is known to fail, so that a reader sees the latest without waiting. */
 void journal_catch_up(management *self);
 
-/* Nothing is written while it is paused. */
+/* Nothing is written while it is paused, nor by the reporters. */
 void journal_pause(management *self, bool paused);
 
 #endif

@@ -27,6 +27,10 @@ store *management_store(management *self) {
     return self->database;
 }
 
+reporting *management_reporting(management *self) {
+    return self->reports;
+}
+
 void management_subscribe(management *self, management_subscriber *subscriber) {
     subscriber->next = self->subscribers;
     self->subscribers = subscriber;
@@ -78,6 +82,9 @@ management *management_new(uv_loop_t *loop, const management_options *options) {
 bool management_open(management *self) {
     if (!startup_prepare(self) || !control_server_listen(&self->control)) {
         management_stop(self, EXIT_UNUSABLE);
+    } else if ((self->reports = reporting_start(self)) == NULL) {
+        log_error("out of memory");
+        management_stop(self, EXIT_UNUSABLE);
     }
     return !self->stopping;
 }
@@ -120,6 +127,7 @@ void management_stop(management *self, int exit_status) {
     if (self->options.stopping != NULL) {
         self->options.stopping(self->options.context);
     }
+    reporting_stop(self->reports);
     safety_client *safety = self->safety;
     self->safety = NULL;
     if (safety != NULL) {
@@ -137,6 +145,7 @@ int management_free(management *self) {
     self->subscribers = NULL;
     journal_finish(self);
     store_close(self->database);
+    reporting_free(self->reports);
     revision_free(self->active);
     revision_free(self->candidate);
     json_decref(self->connection_ids);

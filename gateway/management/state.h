@@ -7,6 +7,7 @@
 #include "gateway/management/journal.h"
 #include "gateway/management/process.h"
 #include "gateway/management/revision.h"
+#include "gateway/report/reporting.h"
 
 typedef struct status_waiter status_waiter;
 
@@ -19,6 +20,7 @@ struct management {
     control_server control;
     journal journal;
     management_subscriber *subscribers;
+    reporting *reports; /* NULL until the store is open. */
 
     revision *active;    /* Blank until the first activation is answered. */
     revision *candidate; /* On its way to being active. */

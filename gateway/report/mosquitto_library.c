@@ -1,0 +1,48 @@
+#include "gateway/report/mosquitto_library.h"
+
+#include <dlfcn.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <string.h>
+
+#define LIBRARY_NAME "libmosquitto.so.1"
+
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static mosquitto_library library;
+static bool loaded;
+
+/* NULL, or what went wrong. */
+static const char *load(void) {
+    static const struct {
+        const char *name;
+        void *member;
+    } functions[] = {
+#define ROW(name) {"mosquitto_" #name, (void *)&library.name},
+        MOSQUITTO_FUNCTIONS(ROW)
+#undef ROW
+    };
+    /* Never closed: OpenSSL cannot be unloaded. */
+    void *handle = dlopen(LIBRARY_NAME, RTLD_NOW | RTLD_LOCAL);
+    for (size_t i = 0; i < sizeof functions / sizeof functions[0]; i++) {
+        void *function = handle == NULL ? NULL : dlsym(handle, functions[i].name);
+        if (function == NULL) {
+            const char *cause = dlerror();
+            return cause != NULL ? cause : "out of memory";
+        }
+        memcpy(functions[i].member, (const void *)&function, sizeof function);
+    }
+    return library.lib_init() == MOSQ_ERR_SUCCESS ? NULL : "it does not start";
+}
+
+const mosquitto_library *mosquitto_library_load(char *error, size_t capacity) {
+    pthread_mutex_lock(&lock);
+    const char *cause = loaded ? NULL : load();
+    loaded = cause == NULL;
+    pthread_mutex_unlock(&lock);
+    if (cause != NULL) {
+        snprintf(error, capacity,
+                 "MQTT needs libmosquitto 1.6 or later; install the package libmosquitto1 (%s)",
+                 cause);
+    }
+    return cause == NULL ? &library : NULL;
+}
