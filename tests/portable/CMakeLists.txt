@@ -38,7 +38,7 @@ endfunction()
 
 add_library(support STATIC harness.c ${RUNNER} "${root}/gateway/support/number.c"
             "${root}/gateway/support/template.c")
-foreach(name IN ITEMS reference_crc seeded shared_data test_host)
+foreach(name IN ITEMS reference_crc seeded shared_data routing_reference routing_trial test_host)
     target_sources(support PRIVATE "${root}/tests/support/${name}.c")
 endforeach()
 target_include_directories(support PUBLIC "${LIBRARY_ROOT}" "${root}" .)
