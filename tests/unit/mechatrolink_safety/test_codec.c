@@ -1,5 +1,5 @@
 /* Properties of the encoding, on seeded random SPDUs. */
-#include "gateway/sim/dice.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/mechatrolink_safety/bench.h"
 
 enum {
@@ -12,16 +12,16 @@ typedef struct {
     test_frame frame;
 } sample;
 
-static bool draw(dice *chance, sample *drawn) {
+static bool draw(uint64_t *seed, sample *drawn) {
     ss_fscp19_spdu *spdu = &drawn->spdu;
-    spdu->command = (ss_fscp19_command)dice_below(chance, 8);
-    spdu->connection_id = (uint16_t)dice_roll(chance);
-    spdu->sequence.number = (uint16_t)dice_roll(chance);
-    spdu->sequence.extended = spdu->command >= 6 ? (uint32_t)dice_roll(chance) : 0;
-    spdu->state = (uint8_t)dice_roll(chance);
+    spdu->command = (ss_fscp19_command)seeded_below(seed, 8);
+    spdu->connection_id = (uint16_t)seeded_next(seed);
+    spdu->sequence.number = (uint16_t)seeded_next(seed);
+    spdu->sequence.extended = spdu->command >= 6 ? seeded_next(seed) : 0;
+    spdu->state = (uint8_t)seeded_next(seed);
     spdu->data = drawn->data;
-    spdu->data_size = 4 + 4 * (size_t)dice_below(chance, 183);
-    dice_fill(chance, drawn->data, spdu->data_size);
+    spdu->data_size = 4 + 4 * (size_t)seeded_below(seed, 183);
+    seeded_fill(seed, drawn->data, spdu->data_size);
     drawn->frame.size = 2 * (spdu->data_size + 12);
     return ss_fscp19_build(spdu, spdu->data_size, drawn->frame.octets);
 }
@@ -32,13 +32,13 @@ static ss_fscp19_factor parse(const sample *drawn, ss_fscp19_spdu *read) {
 }
 
 Test(codec, what_is_built_is_read_back) {
-    dice chance = {19};
+    uint64_t seed = 19;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         sample drawn;
         ss_fscp19_spdu read;
         const ss_fscp19_spdu *sent = &drawn.spdu;
-        wrong += !draw(&chance, &drawn) || parse(&drawn, &read) != SS_FSCP19_ACCEPTED ||
+        wrong += !draw(&seed, &drawn) || parse(&drawn, &read) != SS_FSCP19_ACCEPTED ||
                  read.command != sent->command || read.connection_id != sent->connection_id ||
                  read.sequence.number != sent->sequence.number ||
                  read.sequence.extended != sent->sequence.extended || read.state != sent->state ||
@@ -50,16 +50,16 @@ Test(codec, what_is_built_is_read_back) {
 
 /* Both blocks are hit alike, so that only their CRCs can tell. */
 Test(codec, up_to_five_bit_errors_fail_the_crc) {
-    dice chance = {20};
+    uint64_t seed = 20;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         sample drawn;
         ss_fscp19_spdu read;
-        draw(&chance, &drawn);
+        draw(&seed, &drawn);
         size_t errors = 1 + round % 5;
         size_t stretch_bits = 8 * drawn.spdu.data_size / errors;
         for (size_t i = 0; i < errors; i++) {
-            size_t bit = 64 + i * stretch_bits + (size_t)dice_below(&chance, stretch_bits);
+            size_t bit = 64 + i * stretch_bits + seeded_below(&seed, (uint32_t)stretch_bits);
             drawn.frame.octets[bit / 8] ^= (uint8_t)(1U << bit % 8);
             drawn.frame.octets[drawn.frame.size / 2 + bit / 8] ^= (uint8_t)(1U << bit % 8);
         }
@@ -89,11 +89,11 @@ static bool survives_fragments(ss_fscp19_command command, const ss_fscp19_setup 
 Test(codec, set_up_data_survives_any_fragmentation) {
     static const ss_fscp19_command commands[] = {SS_FSCP19_CONNECT_START, SS_FSCP19_CONNECT_CONF,
                                                  SS_FSCP19_PRM_SET, SS_FSCP19_PRM_APPLY};
-    dice chance = {21};
+    uint64_t seed = 21;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         ss_fscp19_setup setup;
-        dice_fill(&chance, (uint8_t *)&setup, sizeof setup);
+        seeded_fill(&seed, (uint8_t *)&setup, sizeof setup);
         setup.master_key |= 1;
         wrong += !survives_fragments(commands[round % 4], &setup, 4 + 4 * (round / 4 % 4),
                                      4 + 4 * (round / 16 % 4));

@@ -1,5 +1,5 @@
 /* Properties of the encoding, on seeded random telegrams. */
-#include "gateway/sim/dice.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/safe_link_layer/bench.h"
 
 enum {
@@ -15,20 +15,20 @@ typedef struct {
 } sample;
 
 /* A multicast telegram is built at SL4, and `level` is its receiver's. */
-static void draw(dice *chance, ss_sll_level level, sample *drawn) {
-    bool multicast = dice_one_in(chance, 2);
+static void draw(uint64_t *seed, ss_sll_level level, sample *drawn) {
+    bool multicast = seeded_below(seed, 2) == 0;
     ss_sll_path path = {multicast ? SS_SLL_SL4 : level,
-                        multicast ? 127 : (uint8_t)dice_below(chance, 127), 0, 0, 0};
-    path.sender = (uint8_t)dice_below(chance, 127);
-    path.receiver_sap = (uint8_t)dice_below(chance, 63);
-    path.sender_sap = (uint8_t)dice_below(chance, 63);
+                        multicast ? 127 : (uint8_t)seeded_below(seed, 127), 0, 0, 0};
+    path.sender = (uint8_t)seeded_below(seed, 127);
+    path.receiver_sap = (uint8_t)seeded_below(seed, 63);
+    path.sender_sap = (uint8_t)seeded_below(seed, 63);
     size_t most = multicast ? 230 : 242 - ss_sll_crc_octets(level);
     ss_sll_telegram *telegram = &drawn->telegram;
-    telegram->sequence = (uint32_t)dice_roll(chance);
+    telegram->sequence = seeded_next(seed);
     telegram->command = multicast ? 0x8D : ss_sll_command(level, SS_SLL_DATA);
     telegram->body = drawn->body;
-    telegram->body_size = dice_one_in(chance, 8) ? most : (size_t)dice_below(chance, most);
-    dice_fill(chance, drawn->body, telegram->body_size);
+    telegram->body_size = seeded_below(seed, 8) == 0 ? most : seeded_below(seed, (uint32_t)most);
+    seeded_fill(seed, drawn->body, telegram->body_size);
     drawn->frame.size =
         (multicast ? ss_sll_build_multicast : ss_sll_build)(&path, telegram, drawn->frame.octets);
     drawn->multicast = multicast;
@@ -43,12 +43,12 @@ static ss_sll_verdict parse(const sample *drawn, ss_sll_telegram *read) {
 }
 
 Test(telegram, what_is_built_is_read_back) {
-    dice chance = {57};
+    uint64_t seed = 57;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         sample drawn;
         ss_sll_telegram read;
-        draw(&chance, (ss_sll_level)(round % 3), &drawn);
+        draw(&seed, (ss_sll_level)(round % 3), &drawn);
         const ss_sll_telegram *sent = &drawn.telegram;
         wrong += parse(&drawn, &read) != SS_SLL_CORRECT || read.sequence != sent->sequence ||
                  read.command != sent->command || read.body_size != sent->body_size ||
@@ -58,14 +58,14 @@ Test(telegram, what_is_built_is_read_back) {
 }
 
 Test(telegram, a_burst_of_up_to_32_bits_fails_the_crc) {
-    dice chance = {58};
+    uint64_t seed = 58;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         sample drawn;
         ss_sll_telegram read;
-        draw(&chance, round % 2 ? SS_SLL_SL2 : SS_SLL_SL4, &drawn);
-        uint32_t burst = (uint32_t)dice_roll(&chance) | 1;
-        size_t start = 2 + (size_t)dice_below(&chance, drawn.frame.size - 5);
+        draw(&seed, round % 2 ? SS_SLL_SL2 : SS_SLL_SL4, &drawn);
+        uint32_t burst = seeded_next(&seed) | 1;
+        size_t start = 2 + seeded_below(&seed, (uint32_t)drawn.frame.size - 5);
         for (size_t i = 0; i < 4; i++) {
             drawn.frame.octets[start + i] ^= (uint8_t)(burst >> 8 * i);
         }
@@ -75,22 +75,22 @@ Test(telegram, a_burst_of_up_to_32_bits_fails_the_crc) {
 }
 
 Test(telegram, every_piece_of_implicit_data_enters_the_crc) {
-    dice chance = {59};
+    uint64_t seed = 59;
     unsigned wrong = 0;
     for (unsigned round = 0; round < ROUNDS; round++) {
         sample drawn;
         ss_sll_telegram read;
-        draw(&chance, round % 2 ? SS_SLL_SL2 : SS_SLL_SL4, &drawn);
+        draw(&seed, round % 2 ? SS_SLL_SL2 : SS_SLL_SL4, &drawn);
         uint8_t *const addresses[] = {&drawn.path.sender, &drawn.path.receiver_sap,
                                       &drawn.path.sender_sap, &drawn.path.receiver};
-        size_t piece = (size_t)dice_below(&chance, drawn.multicast ? 4 : 6);
+        size_t piece = seeded_below(&seed, drawn.multicast ? 4 : 6);
         if (piece == 0) {
             /* A zero octet more leaves the remainder 0, so only the length can tell. */
             drawn.frame.octets[drawn.frame.size++] = 0;
         } else if (piece <= SS_COUNT(addresses)) {
-            *addresses[piece - 1] ^= (uint8_t)(1U << dice_below(&chance, 6));
+            *addresses[piece - 1] ^= (uint8_t)(1U << seeded_below(&seed, 6));
         } else {
-            drawn.telegram.sequence ^= 0x100U << dice_below(&chance, 24);
+            drawn.telegram.sequence ^= 0x100U << seeded_below(&seed, 24);
         }
         bool too_long = drawn.frame.size > 244;
         wrong += parse(&drawn, &read) != (too_long ? SS_SLL_BAD_FORMAT : SS_SLL_BAD_CRC);
