@@ -23,6 +23,7 @@ static const ss_role roles[] = {
                           .receive = DATA_RANGE,
                           .owns_restart = true,
                           .needs_valid_output = true,
+                          .configured_together = true, /* Table 24. */
                           .operations = &ss_fscp19_master_operations},
     [SS_FSCP19_SLAVE] = {.name = "slave",
                          .help = "Appears as a safety device to a master.",

@@ -77,6 +77,40 @@ static bool same_connection(const plan *compiled, const plan_connection *fresh,
     return true;
 }
 
+static bool has_role(const plan *compiled, uint32_t index, const ss_role *role) {
+    const plan_connection *connection = &compiled->connections[index];
+    return &connection->protocol->roles[connection->settings->role] == role;
+}
+
+/* The connections in this role run on only if they are all as before, and none is missing. */
+static void match_all_or_none(const ss_role *role, const plan *fresh, const plan *old,
+                              uint32_t *matches) {
+    uint32_t differences = 0;
+    for (uint32_t i = 0; i < old->model.connection_count; i++) {
+        differences += has_role(old, i, role);
+    }
+    for (uint32_t i = 0; i < fresh->model.connection_count; i++) {
+        if (has_role(fresh, i, role)) {
+            differences = matches[i] != SS_NONE ? differences - 1 : differences + 1;
+        }
+    }
+    for (uint32_t i = 0; differences > 0 && i < fresh->model.connection_count; i++) {
+        if (has_role(fresh, i, role)) {
+            matches[i] = SS_NONE;
+        }
+    }
+}
+
+static void match_whole_devices(const plan *fresh, const plan *old, uint32_t *matches) {
+    for (const ss_protocol *const *protocol = ss_protocols; *protocol != NULL; protocol++) {
+        for (size_t i = 0; i < (*protocol)->role_count; i++) {
+            if ((*protocol)->roles[i].configured_together) {
+                match_all_or_none(&(*protocol)->roles[i], fresh, old, matches);
+            }
+        }
+    }
+}
+
 bool plan_match(const plan *fresh, const plan *old, arena *memory, plan_matches *matches) {
     static const plan empty;
     old = old != NULL ? old : &empty;
@@ -104,5 +138,6 @@ bool plan_match(const plan *fresh, const plan *old, arena *memory, plan_matches 
             *match = SS_NONE;
         }
     }
+    match_whole_devices(fresh, old, matches->connections);
     return true;
 }

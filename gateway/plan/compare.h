@@ -12,7 +12,8 @@ typedef struct {
     uint32_t *groups;      /* Same name. */
 } plan_matches;
 
-/* `old` may be NULL. The arrays lie in `memory`. False if that runs out. */
+/* `old` may be NULL. The arrays lie in `memory`. False if that runs out. Connections in a role that
+ * is configured together match all or not at all. */
 bool plan_match(const plan *fresh, const plan *old, arena *memory, plan_matches *matches);
 
 #endif

@@ -2,7 +2,7 @@
  * masters a, b and c, and the slaves that they are wired to. */
 #include "gateway/config/config.h"
 #include "gateway/engine/engine.h"
-#include "gateway/sim/dice.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/mechatrolink_safety/bench.h"
 
 #include <jansson.h>
@@ -14,7 +14,7 @@ static config *loaded;
 static engine *running;
 static uint64_t now_us;
 static char cut_master;
-static dice chance;
+static uint64_t seed;
 static unsigned equal_keys;
 
 static struct {
@@ -92,7 +92,7 @@ static uint32_t on_event(void *context, const engine_event *event) {
 
 static void on_random(void *context, uint8_t *octets, size_t size) {
     (void)context;
-    dice_fill(&chance, octets, size);
+    seeded_fill(&seed, octets, size);
     if (equal_keys > 0) {
         equal_keys--;
         memset(octets, 1, size);
@@ -174,4 +174,25 @@ Test(gateway, either_mask_lets_a_fault_stop_another_domain) {
         end_gateway();
         describe();
     }
+}
+
+static void activate_and_expect(bool a_runs_on, const char *change) {
+    activate();
+    cr_expect_eq(runs("a"), a_runs_on, "%s", change);
+    run_ms(100);
+    cr_assert(runs("a") && runs("b"), "%s", change);
+}
+
+Test(gateway, a_master_is_reconfigured_only_with_all_its_connections_at_rest) {
+    activate();
+    run_ms(100);
+    activate_and_expect(true, "nothing");
+    set("c_slave", "watchdog_ms", 200);
+    activate_and_expect(true, "a slave");
+    set("b", "cycle_ms", 11);
+    activate_and_expect(false, "another master");
+    json_object_del(json_object_get(document, "connections"), "c");
+    activate_and_expect(false, "a master less");
+    add_pair('d');
+    activate_and_expect(false, "a master more");
 }
