@@ -45,7 +45,8 @@ static void supervise(void *endpoint, uint64_t now_us) {
         ss_sll_event(SS_SLL_CAUSE_SET_UP_TIMEOUT, settings->ack_timeout_ms, 0);
     if (self->interrupted) {
         self->interrupted = false;
-        ss_sll_node_fail(&self->node, ss_sll_event(SS_SLL_CAUSE_INTERRUPTED, 0, 0));
+        ss_sll_node_fail(&self->node, (ss_event){.cause = &ss_sll_causes[SS_SLL_CAUSE_INTERRUPTED],
+                                                 .follows_output = true});
     }
     if (now_us >= self->receive_due_us && self->receive_due_us <= self->node.age_due_us) {
         raise_fault(self, SS_SLL_TIMEOUT_RCV, SS_SLL_REASON_IDLE_TIMEOUT,

@@ -117,7 +117,8 @@ static void on_report(void *context, const ss_event *event) {
     }
     const port_state *down = outage(self);
     reported.root = down != NULL ? down->root : 0;
-    reported.root = reported.root == 0 && self->distrusted ? self->origin : reported.root;
+    bool is_consequence = self->distrusted || event->follows_output;
+    reported.root = reported.root == 0 && is_consequence ? self->origin : reported.root;
     uint32_t number = report(self, reported);
     self->origin = reported.root != 0 ? reported.root : number;
     self->status.faults++;

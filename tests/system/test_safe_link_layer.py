@@ -193,6 +193,31 @@ def test_losing_a_network_disturbs_nothing(udp_end, source, start_gateway):
     assert gateway.events(kind="fault") == []
 
 
+def test_an_interruption_is_a_consequence_of_the_lost_source(udp_end, source, start_gateway):
+    feed, feed_port, feed_config = udp_end()
+    source.ports = [(feed, feed_port)]
+    near, far = (f"127.0.0.1:{free_port()}" for _ in range(2))
+    ports = {
+        "udp": feed_config,
+        "near": {"carrier": "udp", "listen": near, "peer": far},
+        "far": {"carrier": "udp", "listen": far, "peer": near},
+    }
+    both_ways = {"receive": VALUE, "idle_timeout_ms": PATIENT_MS}
+    config = gateway_config(
+        ports,
+        feed=from_source("udp", max_age_ms=1500),
+        stm=connection("master", "near", address=0, peer_address=1, send=VALUE, **both_ways),
+    )
+    config["connections"]["unit"] = connection(
+        "slave", "far", address=1, peer_address=0, send={"octets": 1}, **both_ways
+    )
+    gateway = start_gateway(config)
+    gateway.wait_for_state("running")
+    source.ports = []
+    interrupted = gateway.wait_for_event(connection="stm", cause="interrupted")
+    assert interrupted["incident"] == gateway.wait_for_event(cause="max-age")["id"]
+
+
 def test_the_master_example_runs_on_profibus_against_sim(start_gateway, processes):
     gateway = start_gateway(example("fsoe-to-safe-link.json"))
     processes.start([SAFESPAN, "sim", gateway.config_path], gateway.state.with_name("sim"))

@@ -297,6 +297,7 @@ Test(point_to_point, invalid_output_reaches_the_peer_at_once_and_blocks_nothing)
         cr_assert_eq(host.input_state == SS_INPUT_VALID, empty_fail_safe);
         run_pair_ms(1);
         cr_assert_eq(host.input_state, empty_fail_safe ? SS_INPUT_VALID : SS_INPUT_FAULT);
+        cr_assert_eq(host.events[0].follows_output, !empty_fail_safe);
         run_pair_ms(10000);
         cr_assert(host.input_state == SS_INPUT_VALID && far.input_state == SS_INPUT_PEER_SAFE);
         cr_assert_eq(host.carried_generation, 2);
