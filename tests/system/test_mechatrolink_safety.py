@@ -48,3 +48,18 @@ def test_a_fault_stops_exactly_the_domains_that_the_masks_name(start_gateway):
             assert (drives[name].state_of(name) != "running") == (name in stopped), name
         assert gateway.ack().returncode == 0
         gateway.wait_for_state("running")
+
+
+def test_the_connection_ids_differ_from_one_run_to_the_next(start_gateway):
+    config, drive_configs = master_and_drives()
+    for name, drive in drive_configs.items():
+        config["ports"][name] = drive["ports"]["drives"]
+        config["connections"][f"{name}_drive"] = {**drive["connections"][name], "port": name}
+    runs = []
+    for _ in range(2):
+        gateway = start_gateway(config)
+        gateway.wait_for_state("running")
+        connections = gateway.status()["connections"]
+        runs.append([connections[name]["connection_id"] for name in DRIVES])
+        gateway.stop()
+    assert runs[0] != runs[1]

@@ -131,3 +131,35 @@ Test(descriptor, decode_names_the_fields_of_any_frame) {
     cr_assert(strstr(decode(frame_of((fields){.command = 200})), "Command=unknown"));
     cr_assert(strstr(decode((test_frame){.size = 31}), "Error="));
 }
+
+Test(descriptor, the_analysis_gives_formula_7_the_sizes_and_the_load) {
+    static const struct {
+        uint32_t role;
+        uint32_t watchdog_ms;
+        uint32_t cycle_ms;
+        uint32_t frames_per_second;
+    } rows[] = {{SS_FSCP19_MASTER, 100, 10, 200},
+                {SS_FSCP19_MASTER, 100, 3, 667},
+                {SS_FSCP19_MASTER, 4000, 1999, 2},
+                {SS_FSCP19_SLAVE, 100, 0, 100},
+                {SS_FSCP19_SLAVE, 101, 0, 96}};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        ss_fscp19_settings settings = {.common = {rows[i].role, 4, 8, 1},
+                                       .watchdog_ms = rows[i].watchdog_ms,
+                                       .cycle_ms = rows[i].cycle_ms};
+        ss_analysis analysis = {0};
+        PROTOCOL->analyse(&settings.common, &analysis);
+        cr_expect(analysis.frames_per_second == rows[i].frames_per_second &&
+                      analysis.send_frame_octets == 32 && analysis.receive_frame_octets == 40,
+                  "row %zu", i);
+        cr_expect(analysis.figure_count == 2 && analysis.figures[0].value == rows[i].watchdog_ms &&
+                  analysis.figures[1].value == rows[i].watchdog_ms);
+        uint64_t watchdog_us = ss_ms_to_us(rows[i].watchdog_ms);
+        cr_expect(ss_bound_total_us(&analysis.receive_demand) == 2 * watchdog_us &&
+                  ss_bound_total_us(&analysis.send_demand) == 2 * watchdog_us &&
+                  ss_bound_total_us(&analysis.send_fail_safe) == 2 * watchdog_us &&
+                  ss_bound_total_us(&analysis.send_fault) == watchdog_us);
+        cr_expect_not(analysis.send_demand.terms[0].assumed ||
+                      analysis.send_demand.terms[1].assumed);
+    }
+}
