@@ -1,5 +1,6 @@
+#include "adapters/parameter.h"
 #include "gateway/command.h"
-#include "gateway/safety/safety_process.h"
+#include "gateway/safety/run_options.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
 
@@ -30,39 +31,17 @@ static int lock_patiently(const char *folder) {
 }
 
 static int run(int argc, char **argv) {
-    safety_options chosen = {.web = "default", .realtime.cpu = REALTIME_ANY_CPU};
-    const option_spec options[] = {
-        {.name = "config",
-         .value_name = "FILE",
-         .help = "becomes the active revision (default: the stored one)",
-         .text = &chosen.config_path},
-        state_dir_option(&chosen.state_dir),
-        {.name = "web",
-         .value_name = "HOST:PORT|off",
-         .help = "where the page is served (default 127.0.0.1:8443)",
-         .text = &chosen.web},
-        {.name = "realtime",
-         .value_name = "PRIORITY",
-         .help = "run the safety loop under SCHED_FIFO, at 1 to 99",
-         .number = &chosen.realtime.priority,
-         .minimum = 1,
-         .maximum = 99},
-        {.name = "cpu",
-         .value_name = "N",
-         .help = "keep the safety loop on this processor, and the rest off it",
-         .number = &chosen.realtime.cpu,
-         .maximum = CPU_SETSIZE - 1},
-        {.name = "lock-memory",
-         .help = "keep the safety process's memory from being paged out",
-         .flag = &chosen.realtime.lock_memory},
-    };
+    safety_options chosen;
+    option_spec options[RUN_OPTION_COUNT];
+    run_options(&chosen, options);
     options_syntax syntax = {
         .usage = "run [OPTION...]",
         .description =
             "Runs the gateway, and prints a line that starts with 'ready' once it does.\n"
+            "A configuration given with --config becomes the active revision.\n"
             "SIGTERM or Ctrl-C sends every connection to its safe state and ends it.",
         .options = options,
-        .option_count = sizeof options / sizeof *options};
+        .option_count = SS_COUNT(options)};
     options_result parsed = options_parse(&syntax, argc, argv);
     if (parsed.done) {
         return parsed.exit_status;

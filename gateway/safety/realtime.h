@@ -2,9 +2,9 @@
 #ifndef GATEWAY_SAFETY_REALTIME_H
 #define GATEWAY_SAFETY_REALTIME_H
 
-#include "gateway/safety/event_queue.h"
-
 #include <sched.h>
+#include <stdbool.h>
+#include <stdint.h>
 
 #define REALTIME_ANY_CPU UINT64_MAX
 
@@ -14,8 +14,12 @@ typedef struct {
     bool lock_memory;
 } realtime_options;
 
-/* What the system refuses is said on standard error and in the history, and the gateway runs
- * without it. *other_cpus becomes the processors that are left for the management process. */
-void realtime_apply(const realtime_options *options, event_queue *events, cpu_set_t *other_cpus);
+/* `detail` names the option, the error, and what the option needs. */
+typedef void realtime_refused(void *context, const char *detail);
+
+/* Applies to this process what the system allows. *other_cpus becomes the processors that are left
+ * for the management process. */
+void realtime_apply(const realtime_options *options, realtime_refused *refused, void *context,
+                    cpu_set_t *other_cpus);
 
 #endif

@@ -4,6 +4,7 @@
 #include "gateway/engine/causes.h"
 #include "gateway/safety/link_server.h"
 #include "gateway/safety/spawn.h"
+#include "gateway/safety/supervisor.h"
 #include "gateway/support/log.h"
 
 #include <errno.h>
@@ -30,6 +31,7 @@ typedef struct {
     uv_timer_t restart_timer;
     uv_timer_t stop_timer;
     bridge gateway;
+    supervisor service_manager;
     pid_t management; /* 0 while there is none. */
     cpu_set_t management_cpus;
     uint64_t restart_delay_ms;
@@ -125,6 +127,9 @@ static void announce(safety_process *self) {
                compiled->checksum);
     }
     fflush(stdout);
+    if (!self->gateway.stopping) {
+        supervisor_tell_ready(&self->service_manager);
+    }
 }
 
 static void on_settled(void *context) {
@@ -159,6 +164,7 @@ static void on_signal(uv_signal_t *handle, int number) {
         end(self, EXIT_SUCCESS);
     } else if (!self->gateway.stopping) {
         bridge_stop(&self->gateway);
+        supervisor_tell_stopping(&self->service_manager);
         uv_timer_start(&self->stop_timer, on_stop_timer, LINGER_MS, STOP_LIMIT_MS);
     }
 }
@@ -178,6 +184,7 @@ static void open_handles(safety_process *self) {
     uv_timer_init(&self->loop, &self->stop_timer);
     self->restart_timer.data = self;
     self->stop_timer.data = self;
+    supervisor_open(&self->service_manager, &self->loop);
 }
 
 static void close_handles(safety_process *self) {
@@ -192,7 +199,16 @@ static void close_handles(safety_process *self) {
     }
     uv_close((uv_handle_t *)&self->restart_timer, NULL);
     uv_close((uv_handle_t *)&self->stop_timer, NULL);
+    supervisor_close(&self->service_manager);
     uv_run(&self->loop, UV_RUN_DEFAULT);
+}
+
+static void on_realtime_refused(void *context, const char *detail) {
+    safety_process *self = context;
+    log_error("the system refuses %s; running without it", detail);
+    engine_event event = {
+        .event = {.cause = &engine_causes[ENGINE_CAUSE_REALTIME_REFUSED], .detail = detail}};
+    event_queue_add(&self->gateway.events, NULL, &event);
 }
 
 static int run_loop(safety_process *self) {
@@ -201,7 +217,7 @@ static int run_loop(safety_process *self) {
         return EXIT_UNUSABLE;
     }
     link_server_init(&self->link, &self->gateway);
-    realtime_apply(&self->options->realtime, &self->gateway.events, &self->management_cpus);
+    realtime_apply(&self->options->realtime, on_realtime_refused, self, &self->management_cpus);
     open_handles(self);
     if (start_management(self)) {
         uv_run(&self->loop, UV_RUN_DEFAULT);

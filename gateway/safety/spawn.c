@@ -33,6 +33,7 @@ static bool drop_privileges(void) {
     /* These only ever lower a limit or priority; where one is refused there was none to lower. */
     (void)sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){0});
     (void)setrlimit(RLIMIT_RTPRIO, &(struct rlimit){0, 0});
+    (void)setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){0, 0});
     (void)setpriority(PRIO_PROCESS, 0, NICER_BY);
     /* Without no_new_privs, root would get every capability back from execv. */
     return syscall(SYS_capset, &header, sets) == 0 && prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0;
