@@ -29,6 +29,16 @@ endif()
 if(SAFESPAN_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
+# Debian's usual hardening. It is part of the release build, so that the program that is tested and
+# measured is the one that is packaged.
+if(CMAKE_BUILD_TYPE STREQUAL "Release" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    add_compile_options(-fPIE -fstack-protector-strong -Werror=format-security
+                        "-ffile-prefix-map=${PROJECT_SOURCE_DIR}=.")
+    if(NOT CMAKE_C_FLAGS MATCHES "_FORTIFY_SOURCE")
+        add_compile_options(-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
+    endif()
+    add_link_options(-pie -Wl,-z,relro -Wl,-z,now)
+endif()
 
 find_package(PkgConfig REQUIRED)
 include(cmake/layers.cmake)
@@ -38,6 +48,7 @@ add_subdirectory(routing)
 add_subdirectory(persist)
 add_subdirectory(web)
 add_subdirectory(gateway)
+add_subdirectory(packaging)
 
 if(SAFESPAN_TESTS)
     enable_testing()

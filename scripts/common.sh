@@ -12,6 +12,7 @@ readonly test_packages=(libcriterion-dev python3 python3-pytest python3-pytest-x
     chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils
     mosquitto mosquitto-clients prometheus
     libfaketime)
+readonly packaging_packages=(debhelper)
 readonly fuzz_packages=(libcriterion-dev clang libclang-rt-dev)
 readonly lint_packages=(libcriterion-dev git clang-format clang-tidy shellcheck flake8 mypy)
 
@@ -40,11 +41,12 @@ install_packages() {
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
 }
 
-# install_for build|test|fuzz|lint
+# install_for build|test|package|fuzz|lint
 install_for() {
     local packages=("${build_packages[@]}")
     case $1 in
-        test) packages+=("${test_packages[@]}") ;;
+        test) packages+=("${test_packages[@]}" "${packaging_packages[@]}" lintian man-db) ;;
+        package) packages+=("${packaging_packages[@]}") ;;
         fuzz) packages+=("${fuzz_packages[@]}") ;;
         lint) packages+=("${lint_packages[@]}") ;;
     esac
