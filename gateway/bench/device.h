@@ -4,7 +4,7 @@
 #ifndef GATEWAY_BENCH_DEVICE_H
 #define GATEWAY_BENCH_DEVICE_H
 
-#include "gateway/bench/line.h"
+#include "gateway/bench/bare_path.h"
 #include "gateway/bench/subject.h"
 #include "gateway/carriers/slcan/line.h"
 

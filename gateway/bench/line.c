@@ -3,7 +3,6 @@
 #include "gateway/bench/measure.h"
 #include "gateway/support/address.h"
 #include "gateway/support/clock.h"
-#include "gateway/support/scratch.h"
 
 #include <linux/can/raw.h>
 #include <math.h>
@@ -47,13 +46,13 @@ int line_open(int socket_type, unsigned *port_number) {
     return keep_if(usable, descriptor);
 }
 
-static bool await_input(int descriptor) {
+bool line_await_input(int descriptor) {
     return descriptor >= 0 &&
            line_wait(&(struct pollfd){descriptor, POLLIN, 0}, 1, bench_now_us() + LINE_PATIENCE_US);
 }
 
 int line_accept(int listener) {
-    return await_input(listener) ? accept4(listener, NULL, NULL, SOCK_CLOEXEC) : -1;
+    return line_await_input(listener) ? accept4(listener, NULL, NULL, SOCK_CLOEXEC) : -1;
 }
 
 int line_open_can(const char *interface, uint32_t identifier) {
@@ -131,58 +130,4 @@ pid_t line_fork(void) {
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* No other signal ends a stopped process. */
     }
     return child;
-}
-
-static bool relay_one(const bare_path *self, int from, int to) {
-    uint8_t data[SS_MAX_FRAME_OCTETS];
-    uint8_t poll[SS_MAX_FRAME_OCTETS];
-    ssize_t size = read(from, data, sizeof data);
-    bool at_once = self->destination_pace == PACE_AT_ONCE;
-    if (size <= 0 || (at_once && write(to, data, (size_t)size) < 0) ||
-        (self->source_pace == PACE_POLLED && write(from, data, (size_t)size) < 0)) {
-        return false;
-    }
-    return at_once || (read(to, poll, sizeof poll) > 0 &&
-                       (self->destination_pace == PACE_POLLED || usleep(LINE_SLOT_US) == 0) &&
-                       write(to, data, (size_t)size) >= 0);
-}
-
-bool bare_path_start_relay(bare_path *self, int from, int to) {
-    self->relay = from >= 0 && to >= 0 ? line_fork() : -1;
-    if (self->relay == 0) {
-        while (relay_one(self, from, to)) {
-        }
-        _exit(EXIT_FAILURE);
-    }
-    line_close(from);
-    line_close(to);
-    return self->relay > 0;
-}
-
-void bare_path_stop(const bare_path *self) {
-    if (self->relay > 0) {
-        scratch_stop(self->relay);
-    }
-    line_close(self->source);
-    line_close(self->destination);
-}
-
-static bool receive_all(int descriptor, size_t size) {
-    uint8_t octets[SS_MAX_FRAME_OCTETS];
-    ssize_t got = 0;
-    while (size > 0 && await_input(descriptor) && (got = recv(descriptor, octets, size, 0)) > 0) {
-        size -= (size_t)got;
-    }
-    return size == 0;
-}
-
-bool bare_path_time(const bare_path *self, const line_burst *data, const line_burst *poll,
-                    double *time_us) {
-    double sent_us = bench_now_us();
-    bool arrived = line_send(self->source, data) &&
-                   (self->destination_pace != PACE_OWN_CYCLE || usleep(LINE_SLOT_US) == 0) &&
-                   (self->destination_pace == PACE_AT_ONCE || line_send(self->destination, poll)) &&
-                   receive_all(self->destination, data->size);
-    *time_us = bench_now_us() - sent_us;
-    return arrived && (self->source_pace != PACE_POLLED || receive_all(self->source, data->size));
 }

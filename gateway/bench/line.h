@@ -1,4 +1,4 @@
-/* The benchmark's own sockets, its schedule, and the bare relay that is its yardstick. */
+/* The benchmark's own sockets and its schedule. */
 #ifndef GATEWAY_BENCH_LINE_H
 #define GATEWAY_BENCH_LINE_H
 
@@ -32,6 +32,9 @@ bool line_connect(int descriptor, unsigned port_number);
 bool line_open_pair(int socket_type, int *near, int *far);
 void line_close(int descriptor);
 
+/* Whether it has become readable within LINE_PATIENCE_US. */
+bool line_await_input(int descriptor);
+
 bool line_send(int descriptor, const line_burst *burst);
 
 /* Whether any has become readable by that time, on the clock of bench_now_us. */
@@ -49,31 +52,5 @@ void line_count_late_starts(double *times_us, size_t count, double period_us);
 /* As fork. Like the gateway, the child gets a session, and with that a scheduling group, of its
  * own; and it ends with its parent. */
 pid_t line_fork(void);
-
-/* Who decides when a frame leaves the gateway on a connection. */
-typedef enum {
-    PACE_AT_ONCE,
-    PACE_POLLED,    /* It answers each of the peer's frames, and sends nothing else. */
-    PACE_OWN_CYCLE, /* Both ends keep a cycle, which the protocol supervises. */
-} line_pace;
-
-/* A way from one socket to another that checks nothing. */
-typedef struct {
-    int source; /* The benchmark's two ends. */
-    int destination;
-    line_pace source_pace;
-    line_pace destination_pace;
-    pid_t relay; /* 0 if the kernel does the work. */
-} bare_path;
-
-/* Starts a process that blocks on `from` and writes what comes to `to`. It answers and awaits polls
- * as the paces demand. Closes both descriptors here. */
-bool bare_path_start_relay(bare_path *self, int from, int to);
-void bare_path_stop(const bare_path *self);
-
-/* Sends `data`, and `poll` from the destination unless that is served at once, and gives the time
- * until all the data has arrived. */
-bool bare_path_time(const bare_path *self, const line_burst *data, const line_burst *poll,
-                    double *time_us);
 
 #endif

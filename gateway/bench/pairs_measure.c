@@ -68,16 +68,15 @@ typedef struct {
     size_t wanted;
 } series;
 
+static int socket_type_of(const device_kind *kind) {
+    return kind->carrier == DEVICE_UDP ? SOCK_DGRAM : SOCK_STREAM;
+}
+
 static bool start_bare(bare_path *path, const series *pair) {
-    int ends[2];
     *path =
         (bare_path){.source_pace = pair->source->pace, .destination_pace = pair->destination->pace};
-    bool opened = line_open_pair(pair->source->carrier == DEVICE_UDP ? SOCK_DGRAM : SOCK_STREAM,
-                                 &path->source, &ends[0]);
-    opened = line_open_pair(pair->destination->carrier == DEVICE_UDP ? SOCK_DGRAM : SOCK_STREAM,
-                            &path->destination, &ends[1]) &&
-             opened;
-    return bare_path_start_relay(path, ends[0], ends[1]) && opened;
+    return bare_path_start_on_loopback(path, socket_type_of(pair->source),
+                                       socket_type_of(pair->destination));
 }
 
 /* The processor time that a sleeping process has used since the last call. */

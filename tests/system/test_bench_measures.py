@@ -1,4 +1,4 @@
-"""The form of the reports of crc, pairs, busy and can. No time is judged."""
+"""The form of the reports of crc, pairs, floor, busy and can. No time is judged."""
 
 import json
 import os
@@ -14,7 +14,7 @@ def report():
     """The measures mostly sleep, so they run side by side."""
     with ThreadPoolExecutor() as pool:
         runs = {name: pool.submit(safespan, "bench", "--json", "--seconds", 1, name, timeout=300)
-                for name in ("crc", "pairs", "busy")}
+                for name in ("crc", "pairs", "floor", "busy")}
 
     def rows_of(name):
         result = runs[name].result()
@@ -50,6 +50,13 @@ def test_pairs_covers_every_pair_of_protocols(report):
         assert (median["target"], slow["target"]) == (1.2, 1.5)
         assert ("processor time" in median["label"]) == ("to cclink-ie" in median["label"])
     assert lost["label"] == "connections lost and set up again"
+
+
+def test_floor_has_both_kinds_of_socket(report):
+    rows = report("floor")
+    assert [row["label"].split(",")[0].split()[-1] for row in rows[::2]] == ["UDP", "TCP"]
+    for median, slow in zip(rows[::2], rows[1::2]):
+        check_distribution(median, slow, "bare relay")
 
 
 def test_busy_is_reported_beside_idle_with_the_work_that_was_done(report):
