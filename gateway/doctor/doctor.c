@@ -44,7 +44,7 @@ static void describe_running(examination *self) {
         findings_add(self->found,
                      finding_warning(about_gateway, "restart-pending",
                                      "When the line may stop: systemctl restart safespan"),
-                     "it runs another program than this one, which is version " SAFESPAN_VERSION);
+                     "its program has been replaced, or is not of version " SAFESPAN_VERSION);
     }
 }
 
