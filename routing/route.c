@@ -46,7 +46,8 @@ static ss_signal_state interlock(ss_router *router, uint32_t index) {
         return (ss_signal_state){
             .value = route->value, .origin = source.origin, .quality = source.quality};
     }
-    state->armed = true;
+    /* Nothing has flowed while the destination is down. */
+    state->armed = state->armed || !destination_has_failed(router, route);
     return (ss_signal_state){.value = source.value};
 }
 

@@ -74,7 +74,7 @@ void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality qual
                          const uint8_t *octets, uint32_t origin, uint64_t now_us);
 
 /* Valid data has left on the connection. From then on its fault counts for `owns_restart`, even if
- * nothing has come back yet. */
+ * nothing has come back yet. Not for a connection whose input is a fault. */
 void ss_router_note_sending(ss_router *router, uint32_t connection);
 
 /* Gives a constant node another value or quality; simulated devices are made of these. */

@@ -204,7 +204,7 @@ static ss_signal_state route(routing_reference *self, uint32_t index) {
     after.value = flows ? from.value : node->value;
     after.latched = latched;
     after.holding = before.holding;
-    state->has_been_on |= flows;
+    state->has_been_on |= flows && !has_lost_its_device(self, node);
     if (before.holding && safeness(node, after) < safeness(node, before)) {
         return before;
     }

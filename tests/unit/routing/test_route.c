@@ -124,6 +124,19 @@ Test(route, a_destination_that_fails_before_its_first_answer_latches_once_data_h
     cr_assert_eq(acknowledge(), SS_ACK_RELEASED);
 }
 
+Test(route, first_data_that_comes_while_the_destination_is_down_has_not_flowed) {
+    rig.connections[DRIVE].owns_restart = true;
+    rig_start(&rig);
+    rig_feed(&rig, DRIVE, 0);
+    rig_invalidate(&rig, DRIVE, SS_QUALITY_FAULT);
+    rig_feed(&rig, SENSOR, 0);
+    rig_feed(&rig, SENSOR, 1);
+    rig_feed(&rig, DRIVE, 0);
+    cr_assert_eq(rig_sent(&rig, DRIVE), 1);
+    rig_invalidate(&rig, DRIVE, SS_QUALITY_FAULT);
+    cr_assert(ss_router_signal(rig.router, route).latched);
+}
+
 Test(route, fans_out_and_a_fault_touches_only_what_depends_on_it) {
     rig_route(&rig, 0, OTHER_DRIVE, 7);
     rig_route(&rig, rig_input(&rig, OTHER_SENSOR, bool_type, 0), OTHER_DRIVE, 1);

@@ -1,4 +1,5 @@
 #include "routing/signal.h"
+#include "tests/support/seeded.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
@@ -90,4 +91,24 @@ Test(signal, comparison_is_exact_and_false_for_nan) {
     cr_assert(ss_value_at_most(f32, 0xC0000000, 0x3F800000));
     cr_assert_not(ss_value_at_most(f32, 0x7FC00000, 0x3F800000));
     cr_assert_not(ss_value_at_most(f32, 0x3F800000, 0x7FC00000));
+}
+
+Test(signal, any_two_integers_keep_their_value_and_order_as_reals) {
+    uint64_t seed = 1;
+    unsigned wrong = 0;
+    for (unsigned i = 0; i < 5000; i++) {
+        ss_type type = {i % 2 == 0 ? SS_TYPE_SIGNED : SS_TYPE_UNSIGNED,
+                        2 + seeded_below(&seed, 52)};
+        ss_value values[2];
+        double reals[2];
+        for (size_t k = 0; k < 2; k++) {
+            uint64_t high = (uint64_t)seeded_next(&seed) << 32;
+            values[k] = ss_value_truncate(type, high | seeded_next(&seed));
+            reals[k] = ss_value_to_real(type, values[k]);
+            ss_value back = 0;
+            wrong += !ss_value_from_real(type, reals[k], &back) || back != values[k];
+        }
+        wrong += ss_value_at_most(type, values[0], values[1]) != (reals[0] <= reals[1]);
+    }
+    cr_assert_eq(wrong, 0);
 }
