@@ -158,3 +158,27 @@ Test(descriptor, decode_names_each_kind_of_frame) {
         cr_expect_str_eq(text, rows[i].text);
     }
 }
+
+Test(descriptor, sizes_and_times_have_the_ranges_of_table_3) {
+    static ss_srdo_settings settings;
+    static const struct {
+        uint32_t role;
+        uint32_t most;
+        uint32_t *field;
+    } rows[] = {
+        {SS_SRDO_CONSUMER, 8, &settings.common.receive_octets},
+        {SS_SRDO_CONSUMER, 65535, &settings.sct_ms},
+        {SS_SRDO_CONSUMER, 255, &settings.srvt_ms},
+        {SS_SRDO_PRODUCER, 8, &settings.common.send_octets},
+        {SS_SRDO_PRODUCER, 65535, &settings.refresh_ms},
+    };
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        const uint32_t values[] = {0, 1, rows[i].most, rows[i].most + 1};
+        for (size_t k = 0; k < SS_COUNT(values); k++) {
+            settings = srdo_settings(rows[i].role);
+            *rows[i].field = values[k];
+            cr_expect_eq(ss_protocol_accepts(PROTOCOL, &settings.common), k == 1 || k == 2,
+                         "row %zu", i);
+        }
+    }
+}

@@ -152,3 +152,10 @@ Test(producer, a_node_that_leaves_operational_is_a_fault_at_once_but_only_of_run
     test_host_set_link_state(&host, true);
     cr_assert(host.input_state == SS_INPUT_WAITING && test_host_status(&host).established);
 }
+
+Test(producer, a_remote_frame_gets_no_answer) {
+    set_output(0, ON);
+    test_host_run_until(&host, 10 * MS);
+    test_host_receive(&host, &(test_frame){.channel = 0x101 | SS_CAN_REMOTE});
+    cr_assert(host.sent_count == 2 && host.deadline_us == 20 * MS);
+}

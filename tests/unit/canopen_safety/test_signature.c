@@ -1,5 +1,7 @@
 #include "adapters/canopen_safety/signature.h"
+#include "adapters/octets.h"
 #include "tests/support/reference_crc.h"
+#include "tests/support/seeded.h"
 
 #include <criterion/criterion.h>
 
@@ -10,16 +12,27 @@ Test(signature, a_vendors_example) {
     cr_assert_eq(ss_srdo_signature(&objects), 0x4370);
 }
 
-Test(signature, is_the_crc_of_table_9_for_every_first_octet) {
-    static const uint32_t mapping[] = {0xA4A3A2A1, 0xB4B3B2B1};
-    ss_srdo_objects objects = {0, 0x0201, 3, 0x07060504, 0x0B0A0908, 2, mapping};
-    uint8_t octets[] = {0, 1, 2,    3,    4,    5,    6, 7,    8,    9,    10,  11,
-                        2, 1, 0xA1, 0xA2, 0xA3, 0xA4, 2, 0xB1, 0xB2, 0xB3, 0xB4};
+Test(signature, is_the_crc_of_table_9_for_any_objects) {
+    uint64_t seed = 1;
     unsigned wrong = 0;
-    for (unsigned first = 0; first <= UINT8_MAX; first++) {
-        objects.direction = octets[0] = (uint8_t)first;
+    for (uint8_t count = 0; count <= SS_SRDO_MAX_MAPPING; count += 2) {
+        uint8_t octets[13 + 5 * SS_SRDO_MAX_MAPPING];
+        uint32_t mapping[SS_SRDO_MAX_MAPPING];
+        seeded_fill(&seed, octets, sizeof octets);
+        octets[12] = count;
+        for (size_t i = 0; i < count; i++) {
+            octets[13 + 5 * i] = (uint8_t)(i + 1);
+            mapping[i] = ss_get_le32(octets + 14 + 5 * i);
+        }
+        ss_srdo_objects objects = {.direction = octets[0],
+                                   .time_ms = ss_get_le16(octets + 1),
+                                   .srvt_ms = octets[3],
+                                   .cob_id_1 = ss_get_le32(octets + 4),
+                                   .cob_id_2 = ss_get_le32(octets + 8),
+                                   .mapping_count = count,
+                                   .mapping = mapping};
         wrong += ss_srdo_signature(&objects) !=
-                 reference_crc_msb_first(16, 0x1021, 0, octets, sizeof octets);
+                 reference_crc_msb_first(16, 0x1021, 0, octets, 13 + 5 * (size_t)count);
     }
     cr_assert_eq(wrong, 0);
 }

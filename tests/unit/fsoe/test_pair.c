@@ -1,5 +1,6 @@
 /* Master and slave together, over good and bad wires. */
 #include "adapters/fsoe/pdu.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/fsoe/rig.h"
 
 #include <criterion/criterion.h>
@@ -10,8 +11,7 @@ static test_host slave;
 static uint64_t random_state = 1;
 
 static uint32_t random_below(uint32_t limit) {
-    random_state = random_state * 6364136223846793005U + 1442695040888963407U;
-    return (uint32_t)(random_state >> 33) % limit;
+    return seeded_below(&random_state, limit);
 }
 
 static ss_fsoe_settings mirrored(const ss_fsoe_settings *settings) {

@@ -1,4 +1,5 @@
 #include "adapters/fsoe/pdu.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/fsoe/rig.h"
 
 #include <criterion/criterion.h>
@@ -71,5 +72,41 @@ Test(fsoe_pdu, every_size_agrees_with_the_reference) {
             packs_to(&pdu, &(ss_fsoe_chain){300, 0}, &(ss_fsoe_chain){300, 0x1234}, expected) &&
                 memcmp(unpacked.data, pdu.data, pdu.octets) == 0,
             "%zu octets", pdu.octets);
+    }
+}
+
+static ss_fsoe_pdu draw_pdu(uint64_t *seed) {
+    ss_fsoe_pdu pdu = {.command = (uint8_t)seeded_next(seed)};
+    pdu.connection_id = (uint16_t)seeded_next(seed);
+    pdu.octets = 2 * (size_t)seeded_below(seed, seeded_below(seed, 8) == 0 ? 128 : 5);
+    pdu.octets += pdu.octets == 0;
+    seeded_fill(seed, pdu.data, pdu.octets);
+    return pdu;
+}
+
+static bool passes(const test_frame *frame, size_t octets, ss_fsoe_chain own, ss_fsoe_chain other) {
+    ss_fsoe_pdu pdu;
+    ss_fsoe_unpack(frame->octets, octets, &pdu);
+    return ss_fsoe_check_crcs(&pdu, &own, &other, frame->octets, &(ss_fsoe_mismatch){0});
+}
+
+Test(fsoe_pdu, any_pdu_passes_in_its_place_but_not_elsewhere_or_with_a_wrong_octet) {
+    uint64_t seed = 1;
+    for (unsigned i = 0; i < 1000; i++) {
+        ss_fsoe_pdu pdu = draw_pdu(&seed);
+        ss_fsoe_chain own = {.sequence = (uint16_t)seeded_below(&seed, 65534)};
+        ss_fsoe_chain other = {.crc = (uint16_t)seeded_next(&seed)};
+        test_frame frame = reference_pdu(pdu.command, pdu.data, pdu.octets, pdu.connection_id,
+                                         other.crc, own.sequence + 1);
+        ss_fsoe_chain sender = own;
+        bool holds = packs_to(&pdu, &sender, &other, frame) &&
+                     passes(&frame, pdu.octets, own, other) &&
+                     !passes(&frame, pdu.octets, sender, other) &&
+                     !passes(&frame, pdu.octets, own, (ss_fsoe_chain){.crc = other.crc + 1});
+        uint32_t place = seeded_below(&seed, (uint32_t)frame.size);
+        frame.octets[place] ^= (uint8_t)(1 + seeded_below(&seed, 255));
+        if (!holds || passes(&frame, pdu.octets, own, other)) {
+            cr_assert_fail("sample %u, of %zu octets", i, pdu.octets);
+        }
     }
 }
