@@ -13,7 +13,6 @@ void findings_add(findings *self, finding added, const char *format, ...) {
     char text[2 * PATH_MAX];
     va_list arguments;
     va_start(arguments, format);
-    // NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): it misses va_start in a second file.
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
     self->counts[added.result]++;

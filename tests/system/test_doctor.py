@@ -134,6 +134,21 @@ def test_lateness_beyond_max_delay_is_a_fault(tmp_path, processes):
     assert causes(parse(held.popen.returncode, held.output()), result="fault") == ["latency"]
 
 
+def test_a_stall_of_the_running_gateway_is_a_fault(start_gateway, processes, tmp_path):
+    config = {**example("fsoe-to-cclink.json"), "max_delay_ms": 20}
+    gateway = start_gateway(config)
+    processes.start([SAFESPAN, "sim", gateway.config_path], tmp_path / "sim")
+
+    def stall():
+        for number in (signal.SIGSTOP, signal.SIGCONT):
+            gateway.process.popen.send_signal(number)
+            time.sleep(0.1)
+        return gateway.status()["delays"]["stalls"]
+
+    wait_for(stall, "a stall")
+    assert causes(doctor(gateway.state), result="fault") == ["gateway-delay"]
+
+
 def change(script):
     def apply(path):
         with closing(sqlite3.connect(path)) as database:

@@ -1,4 +1,4 @@
-"""What `cmake --install` and scripts/package make of the release build, used outside the checkout."""
+"""What `cmake --install` and scripts/package make of the release build, used elsewhere."""
 
 import json
 import os
