@@ -36,13 +36,11 @@ function(portable_sources result folder)
     set(${result} ${portable} PARENT_SCOPE)
 endfunction()
 
-add_library(support STATIC harness.c ${RUNNER} "${root}/gateway/support/number.c"
+portable_sources(sources tests/support)
+add_library(support STATIC ${sources} harness.c ${RUNNER} "${root}/gateway/support/number.c"
             "${root}/gateway/support/template.c")
-foreach(name IN ITEMS reference_crc seeded shared_data routing_reference routing_trial test_host)
-    target_sources(support PRIVATE "${root}/tests/support/${name}.c")
-endforeach()
 target_include_directories(support PUBLIC "${LIBRARY_ROOT}" "${root}" .)
-target_compile_definitions(support PUBLIC _DEFAULT_SOURCE PROJECT_DIR="${root}")
+target_compile_definitions(support PUBLIC _GNU_SOURCE PROJECT_DIR="${root}")
 target_link_libraries(support PUBLIC library m)
 
 enable_testing()

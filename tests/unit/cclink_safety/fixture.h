@@ -7,6 +7,8 @@
 #include <string.h>
 
 #define MS(count) ((uint64_t)(count)*1000)
+/* I/O data 01 00 00 00 to station 1, with running number 1 and link ID 2. */
+#define IMAGE_HEX "010000000000219f9de774d4"
 
 /* Station 1 with link ID 2. WDT 10, LS 2 and SRRP 8 ms make for a monitor time of 60 ms, a data
  * monitor time of 100 ms and a master's timeout of 40 ms. */

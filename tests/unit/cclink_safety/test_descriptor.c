@@ -1,59 +1,58 @@
 #include "adapters/cclink_safety/timing.h"
-#include "adapters/octets.h"
-#include "tests/support/reference_crc.h"
+#include "tests/support/described.h"
 #include "tests/unit/cclink_safety/fixture.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
-#include <stdio.h>
 
 static const ss_protocol *const protocol = &ss_cclink_safety_protocol;
-
-#define IMAGE_HEX "010000000000219f9de774d4"
-
-Test(wire, crc_is_that_of_ieee_802_3) {
-    cr_expect_eq(ss_cclink_crc((const uint8_t *)"123456789", 9), 0xCBF43926);
-    unsigned wrong = 0;
-    for (unsigned value = 0; value < 256; value++) {
-        uint8_t octet = (uint8_t)value;
-        wrong +=
-            ~ss_cclink_crc(&octet, 1) != reference_crc_lsb_first(0xEDB88320, UINT32_MAX, &octet, 1);
-    }
-    cr_expect_eq(wrong, 0);
-}
-
-Test(wire, encodes_the_known_image_and_two_slots) {
-    uint8_t octets[SS_CCLINK_MAX_IMAGE_OCTETS];
-    ss_cclink_image image = {.data = {1}, .running_number = 1, .link_id = 2, .command = 0xF};
-    cr_expect_eq(ss_cclink_encode(&image, (ss_cclink_path){1, 1, true}, octets), 12);
-    cr_expect_arr_eq(octets, test_frame_from_hex(IMAGE_HEX).octets, 12);
-
-    memcpy(image.data, "bit dataword dat", 16);
-    cr_expect_eq(ss_cclink_encode(&image, (ss_cclink_path){5, 2, false}, octets), 24);
-    cr_expect_arr_eq(octets, "bit data\0\0\x21\x9f", 12);
-    cr_expect_arr_eq(octets + 16, "word dat", 8);
-    uint32_t crc = ss_cclink_crc((const uint8_t *)"\5\0bit dataword dat\0\0\x21\x9f", 22);
-    cr_expect_eq(ss_get_le32(octets + 12), crc);
-}
 
 Test(analysis, applies_table_22) {
     ss_cclink_settings settings = settings_for(SS_CCLINK_MASTER, 1);
     ss_cclink_times times = ss_cclink_times_of(&settings);
     cr_expect(times.advised_monitor_ms == 60 && times.data_monitor_ms == 100 &&
               times.response_timeout_ms == 40);
-    for (uint32_t role = 0; role < 2; role++) {
-        ss_analysis analysis = {0};
-        settings.common.role = role;
-        protocol->analyse(&settings.common, &analysis);
-        cr_expect_eq(ss_bound_total_us(&analysis.send_demand), role == 0 ? MS(100) : MS(90));
-        cr_expect_eq(ss_bound_total_us(&analysis.receive_demand), role == 0 ? MS(90) : MS(100));
-        cr_expect_eq(ss_bound_total_us(&analysis.send_fault), role == 0 ? MS(60) : MS(50));
-    }
+    /* Whole multiples are not rounded up, and a short link scan adds no cycle. */
+    settings.link_scan_ms = 1;
+    settings.processing_ms = 10;
+    cr_expect_eq(ss_cclink_times_of(&settings).advised_monitor_ms, 50);
     /* n = 2 and m = 3. */
     settings.link_scan_ms = 11;
     settings.processing_ms = 41;
     settings.free_running = true;
     cr_expect_eq(ss_cclink_times_of(&settings).advised_monitor_ms, 20 * 3 + 11 + 20 * 3 * 2 + 10);
+    settings.monitor_ms = 1;
+    times = ss_cclink_times_of(&settings);
+    cr_expect(times.response_timeout_ms == 0 && times.data_monitor_ms == 0);
+}
+
+static ss_analysis analysis_of(ss_cclink_settings settings) {
+    ss_analysis analysis = {0};
+    protocol->analyse(&settings.common, &analysis);
+    return analysis;
+}
+
+Test(analysis, bounds_each_direction_and_only_assumes_the_times_of_a_foreign_master) {
+    ss_analysis master = analysis_of(settings_for(SS_CCLINK_MASTER, 1));
+    cr_expect_str_eq(described_bound(&master.send_demand), "100000");
+    cr_expect_str_eq(described_bound(&master.send_fail_safe), "100000");
+    cr_expect_str_eq(described_bound(&master.send_fault), "60000");
+    cr_expect_str_eq(described_bound(&master.receive_demand), "10000+40000+40000");
+    cr_expect_str_eq(described_bound(&master.receive_fault), "10000+40000");
+    ss_analysis slave = analysis_of(settings_for(SS_CCLINK_SLAVE, 1));
+    cr_expect_str_eq(described_bound(&slave.receive_demand), "100000");
+    cr_expect_str_eq(described_bound(&slave.receive_fault), "60000");
+    cr_expect_str_eq(described_bound(&slave.send_demand), "10000?+40000?+40000?");
+    cr_expect_str_eq(described_bound(&slave.send_fault), "10000?+40000?");
+}
+
+Test(analysis, gives_the_load) {
+    ss_cclink_settings settings = settings_for(SS_CCLINK_MASTER, 2);
+    ss_analysis analysis = analysis_of(settings);
+    cr_expect(analysis.send_frame_octets == 24 && analysis.receive_frame_octets == 24);
+    cr_expect_eq(analysis.frames_per_second, 200);
+    settings.cycle_ms = 1999;
+    cr_expect_eq(analysis_of(settings).frames_per_second, 2);
 }
 
 Test(analysis, reproduces_the_rates_of_tables_24_and_25) {
@@ -63,103 +62,104 @@ Test(analysis, reproduces_the_rates_of_tables_24_and_25) {
         double per_hour;
     } rows[] = {{1, 1, 7.27e-17}, {1, 42, 3.05e-15}, {2, 1, 1.47e-11}, {2, 32, 4.72e-10}};
     for (size_t i = 0; i < SS_COUNT(rows); i++) {
-        ss_cclink_settings settings = settings_for(SS_CCLINK_MASTER, rows[i].slots);
-        ss_analysis analysis = {0};
-        protocol->analyse(&settings.common, &analysis);
+        ss_analysis analysis = analysis_of(settings_for(SS_CCLINK_MASTER, rows[i].slots));
         cr_expect_lt(fabs(rows[i].slaves * analysis.figures[0].value / rows[i].per_hour - 1), 5e-3);
+        cr_expect_eq(analysis.figure_count, 2);
+        cr_expect_gt(analysis.figures[1].value, 1e5 * analysis.figures[0].value);
     }
 }
 
-static ss_problem last_problem;
-static size_t problem_count;
+#define MEMBER(name) offsetof(ss_cclink_settings, name)
 
-static void note_problem(void *context, const ss_problem *problem) {
-    (void)context;
-    last_problem = *problem;
-    problem_count++;
-}
-
-static const char *parameter_at_fault(const ss_cclink_settings *settings) {
-    last_problem.parameter = "";
-    protocol->check(&settings->common, &(ss_problem_sink){note_problem, NULL});
-    return last_problem.parameter;
+static ss_cclink_settings settings_with(uint32_t slots, size_t offset, uint32_t value) {
+    ss_cclink_settings settings = settings_for(SS_CCLINK_MASTER, slots);
+    memcpy((uint8_t *)&settings + offset, &value, sizeof value);
+    return settings;
 }
 
 Test(checks, name_the_parameter_at_fault) {
     static const struct {
-        uint32_t slots;
         size_t offset;
         uint32_t value;
-        const char *parameter;
+        uint32_t slots;
+        const char *problems;
     } cases[] = {
-        {1, offsetof(ss_settings, send_octets), 5, "send.octets"},
-        {1, offsetof(ss_settings, receive_octets), 5, "receive.octets"},
-        {1, offsetof(ss_cclink_settings, station), 64, ""},
-        {2, offsetof(ss_cclink_settings, station), 64, "station"},
-        {1, offsetof(ss_cclink_settings, monitor_ms), 59, "monitor_ms"},
-        {1, offsetof(ss_cclink_settings, monitor_ms), 1, "monitor_ms"},
-        {1, offsetof(ss_cclink_settings, monitor_ms), 40000, "data_monitor_ms"},
-        {1, offsetof(ss_cclink_settings, data_monitor_ms), 60, "data_monitor_ms"},
-        {1, offsetof(ss_cclink_settings, data_monitor_ms), 61, ""},
+        {MEMBER(common.send_octets), 5, 1, "send.octets(5,4);"},
+        {MEMBER(common.receive_octets), 5, 1, "receive.octets(5,4);"},
+        {MEMBER(station), 64, 1, ""},
+        {MEMBER(station), 64, 2, "station(64,0);"},
+        {MEMBER(monitor_ms), 59, 1, "monitor_ms(59,60);"},
+        {MEMBER(monitor_ms), 1, 1, "monitor_ms(1,60);"},
+        {MEMBER(monitor_ms), 32778, 1, "data_monitor_ms(65536,0);"},
+        {MEMBER(data_monitor_ms), 60, 1, "data_monitor_ms(60,60);"},
+        {MEMBER(data_monitor_ms), 61, 1, ""},
+        {MEMBER(data_monitor_ms), 65535, 1, ""},
     };
     for (size_t i = 0; i < SS_COUNT(cases); i++) {
-        ss_cclink_settings settings = settings_for(SS_CCLINK_MASTER, cases[i].slots);
-        memcpy((uint8_t *)&settings + cases[i].offset, &cases[i].value, sizeof cases[i].value);
-        cr_expect_str_eq(parameter_at_fault(&settings), cases[i].parameter, "case %zu", i);
+        ss_cclink_settings settings =
+            settings_with(cases[i].slots, cases[i].offset, cases[i].value);
+        cr_expect_str_eq(described_problems(protocol, &settings.common), cases[i].problems,
+                         "case %zu", i);
     }
 }
 
-static size_t problems_among(const ss_placement *placements, size_t count) {
-    problem_count = 0;
-    protocol->check_together(placements, count, &(ss_problem_sink){note_problem, NULL});
-    return problem_count;
+Test(checks, parameters_end_where_clause_11_says) {
+    static const struct {
+        size_t offset;
+        uint32_t accepted;
+        uint32_t refused;
+    } limits[] = {{MEMBER(station), 1, 0},          {MEMBER(station), 64, 65},
+                  {MEMBER(link_id), 7, 8},          {MEMBER(slots), 2, 3},
+                  {MEMBER(cycle_ms), 10, 9},        {MEMBER(data_monitor_ms), 65535, 65536},
+                  {MEMBER(product_octets), 31, 32}, {MEMBER(parameter_octets), 816, 817}};
+    for (size_t i = 0; i < SS_COUNT(limits); i++) {
+        ss_cclink_settings settings = settings_with(1, limits[i].offset, limits[i].accepted);
+        cr_expect(ss_protocol_accepts(protocol, &settings.common), "limit %zu", i);
+        settings = settings_with(1, limits[i].offset, limits[i].refused);
+        cr_expect_not(ss_protocol_accepts(protocol, &settings.common), "limit %zu", i);
+    }
 }
 
 Test(checks, a_network_has_42_slaves_in_slots_of_their_own) {
     static ss_cclink_settings settings[43];
     ss_placement placements[43];
     for (uint32_t i = 0; i < SS_COUNT(settings); i++) {
-        settings[i] = settings_for(SS_CCLINK_MASTER, 1);
-        settings[i].station = i + 1;
+        settings[i] = settings_with(1, MEMBER(station), i + 1);
         placements[i] = (ss_placement){&settings[i].common, 0};
     }
-    cr_expect_eq(problems_among(placements, 42), 0);
-    cr_expect(problems_among(placements, 43) == 1 && last_problem.subject == 42);
+    cr_expect_str_empty(described_clashes(protocol, placements, 42));
+    cr_expect_str_eq(described_clashes(protocol, placements, 43), "42: link_id(2,42);");
     settings[42].link_id++;
-    cr_expect_eq(problems_among(placements, 43), 0);
+    settings[0].station = 44;
+    settings[1].station = 43;
+    cr_expect_str_empty(described_clashes(protocol, placements, 43));
     settings[3].slots = 2;
-    cr_expect_eq(problems_among(placements, 43), 1);
-    cr_expect(last_problem.subject == 4 && last_problem.other == 3 && !last_problem.warning);
-    settings[1].station = 1;
+    cr_expect_str_eq(described_clashes(protocol, placements, 43), "4 against 3: station(5,2);");
+    settings[4].common.role = SS_CCLINK_SLAVE;
+    cr_expect_str_empty(described_clashes(protocol, placements, 43));
+    settings[1].station = 44;
     placements[1].port = 1;
-    cr_expect(problems_among(placements, 2) == 1 && last_problem.warning);
+    cr_expect_str_eq(described_clashes(protocol, placements, 2),
+                     "1 against 0: station(44,2) warning;");
 }
 
-static void append_field(void *context, const ss_field *field) {
-    char *end = strchr(context, '\0');
-    if (field->text != NULL) {
-        snprintf(end, 64, "%s=%s;", field->label, field->text);
-    } else {
-        snprintf(end, 64, "%s=%x;", field->label,
-                 field->octets != NULL ? field->octets[0] : (unsigned)field->number);
-    }
-}
-
-static const char *decoded(const char *hex) {
-    static char text[1024];
-    ss_cclink_settings settings = settings_for(SS_CCLINK_SLAVE, 1);
-    test_frame frame = test_frame_from_hex(hex);
-    text[0] = '\0';
-    protocol->decode(&settings.common, &(ss_frame){.octets = frame.octets, .size = frame.size},
-                     false, &(ss_field_sink){append_field, text});
-    return text;
+Test(mirror, has_the_other_role_and_sizes_and_restarts_by_itself) {
+    ss_cclink_settings settings = settings_with(1, MEMBER(common.send_octets), 1);
+    ss_cclink_settings peer = {0};
+    protocol->mirror(&settings.common, &peer.common);
+    cr_expect(peer.common.role == SS_CCLINK_SLAVE && peer.common.send_octets == 4 &&
+              peer.common.receive_octets == 1 && peer.monitor_ms == 60 && peer.auto_restart);
+    protocol->mirror(&peer.common, &settings.common);
+    cr_expect_eq(settings.common.role, SS_CCLINK_MASTER);
 }
 
 Test(decode, names_the_fields) {
-    cr_expect_str_eq(decoded(IMAGE_HEX),
-                     "command=I/O data;RNO=1;link ID=2;PSD=0;data=1;CRC=right;");
-    cr_expect_str_eq(decoded("000000000700006900000000"),
-                     "command=9;RNO=0;link ID=0;PSD=7;busy=1;error=1;read request=1;test "
-                     "mode=1;data=0;CRC=wrong;");
-    cr_expect_str_eq(decoded("00"), "length=not that of this station's image;");
+    ss_cclink_settings slave = settings_for(SS_CCLINK_SLAVE, 1);
+    cr_expect_str_eq(described_frame(protocol, &slave.common, IMAGE_HEX, false),
+                     "command=I/O data;RNO=1;link ID=2;PSD=0x0;data=01000000;CRC=right;");
+    cr_expect_str_eq(described_frame(protocol, &slave.common, "000000000700006900000000", false),
+                     "command=0x9;RNO=0;link ID=0;PSD=0x7;busy=1;error=1;read request=1;test "
+                     "mode=1;data=00000000;CRC=wrong;");
+    cr_expect_str_eq(described_frame(protocol, &slave.common, "00", false),
+                     "length=not that of this station's image;");
 }

@@ -1,86 +1,8 @@
-#include "tests/unit/cclink_safety/fixture.h"
+#include "tests/unit/cclink_safety/pair.h"
 
 #include <criterion/criterion.h>
 
-enum {
-    MASTER,
-    SLAVE
-};
-
-static test_host hosts[2];
-static ss_cclink_settings settings[2];
-static test_host *const master = &hosts[MASTER];
-static test_host *const slave = &hosts[SLAVE];
-static const uint8_t outputs[2][17] = {"from the master.", "FROM THE SLAVE.."};
-
-static void prepare(void) {
-    settings[MASTER] = settings_for(MASTER, 1);
-    settings[SLAVE] = settings_for(SLAVE, 1);
-}
-
-static void tear_down(void) {
-    test_host_free(master);
-    test_host_free(slave);
-}
-
 TestSuite(stations, .init = prepare, .fini = tear_down);
-
-static void start(int role, uint64_t now_us) {
-    test_host_start(&hosts[role], &ss_cclink_safety_protocol, &settings[role].common, now_us);
-    test_host_set_output(&hosts[role], outputs[role]);
-}
-
-static void run_for(uint64_t duration_us) {
-    test_host_run_pair_until(master, slave, master->now_us + duration_us);
-}
-
-/* Ends just after a poll and its response. */
-static void connect_pair(void) {
-    start(MASTER, 0);
-    start(SLAVE, 0);
-    run_for(MS(1000));
-}
-
-static bool both_valid(void) {
-    size_t octets = settings[MASTER].common.send_octets;
-    return master->input_state == SS_INPUT_VALID && slave->input_state == SS_INPUT_VALID &&
-           memcmp(master->input, outputs[SLAVE], octets) == 0 &&
-           memcmp(slave->input, outputs[MASTER], octets) == 0;
-}
-
-static void wait_apart(uint64_t duration_us) {
-    test_host_run_until(master, master->now_us + duration_us);
-    test_host_run_until(slave, master->now_us);
-}
-
-static test_frame newest_frame(test_host *from) {
-    from->taken_count = from->sent_count;
-    return from->frames[(from->sent_count - 1) % TEST_HOST_FRAMES];
-}
-
-static ss_cclink_image image_of(const test_frame *frame) {
-    ss_cclink_image image;
-    cr_assert(
-        ss_cclink_parse(&(ss_frame){.octets = frame->octets, .size = frame->size}, 1, &image));
-    return image;
-}
-
-/* The next new image for this end, taken off the wire. */
-static test_frame intercept(int to) {
-    wait_apart(MS(10));
-    test_frame frame = newest_frame(master);
-    if (to == MASTER) {
-        test_host_receive(slave, &frame);
-        frame = newest_frame(slave);
-    }
-    return frame;
-}
-
-static bool passes(int to, const test_frame *frame) {
-    size_t deliveries = hosts[to].delivery_count;
-    test_host_receive(&hosts[to], frame);
-    return hosts[to].delivery_count > deliveries && hosts[to].input_state == SS_INPUT_VALID;
-}
 
 Test(stations, exchange_data_with_one_and_two_slots) {
     for (uint32_t slots = 1; slots <= 2; slots++) {
@@ -105,6 +27,11 @@ Test(stations, start_up_in_the_order_of_11_8_with_running_numbers_0_then_1_to_15
         cr_expect_eq(poll.running_number, i == 0 ? 0 : (i - 1) % 15 + 1);
         cr_expect_eq(poll.busy, poll.command != 0xF);
         cr_expect_eq(poll.read_request, strchr("357", commands[i]) != NULL);
+        cr_expect(strchr("35", commands[i]) == NULL || poll.support_data == 0);
+        ss_cclink_image echo = image_of(&slave->frames[i]);
+        cr_expect(echo.running_number == poll.running_number && echo.command == poll.command &&
+                  echo.link_id == 2 && !echo.error && !echo.read_request);
+        cr_expect(poll.read_request || echo.support_data == poll.support_data);
     }
     cr_expect_str_eq(commands, "1233333333333333334444444444444444556667FFF");
     cr_expect_eq(image_of(&master->frames[0]).support_data, 60);
@@ -183,6 +110,7 @@ Test(stations, wait_without_a_fault_for_a_peer_at_another_address) {
         connect_pair();
         cr_expect(master->event_count == 0 && slave->event_count == 1);
         cr_expect_str_eq(test_host_last_cause(slave), "foreign-image");
+        cr_expect_eq(test_host_status(slave).rejected, master->sent_count);
         cr_expect_eq(master->input_state, SS_INPUT_WAITING);
         cr_expect_eq(master->carried_generation, master->output.generation);
         --*members[i];
@@ -227,10 +155,13 @@ Test(stations, go_to_fail_safe_for_each_error_of_11_7_2_4_and_tell_the_peer) {
         test_frame frame = damaged(to, (damage)(i / 2));
         cr_expect_not(passes(to, &frame));
         cr_expect_str_eq(test_host_last_cause(&hosts[to]), causes[i / 2], "case %u", i);
+        cr_expect_eq(test_host_status(&hosts[to]).rejected, 1);
         run_for(0);
         cr_expect_str_eq(test_host_last_cause(&hosts[1 - to]),
                          to == MASTER ? "terminated" : "slave-error");
+        size_t sent_count = master->sent_count + slave->sent_count;
         run_for(MS(1000));
+        cr_expect_eq(master->sent_count + slave->sent_count, sent_count);
         for (int end = 0; end < 2; end++) {
             cr_expect(hosts[end].input_state == SS_INPUT_FAULT && hosts[end].fault_count == 1);
             cr_expect(test_host_status(&hosts[end]).awaits_restart);
@@ -294,6 +225,7 @@ Test(stations, monitor_timers_expire_at_their_limits_whatever_is_repeated) {
     cr_expect_not(passes(SLAVE, &frames[SLAVE]));
     expect_fault_after(master, MS(10 + 40 - 25), "monitor-timeout");
     expect_fault_after(slave, MS(60 - 25), "monitor-timeout");
+    cr_expect(master->events[0].values[0] == 40 && slave->events[0].values[0] == 60);
 }
 
 Test(stations, data_monitor_timer_catches_two_slow_polls) {
