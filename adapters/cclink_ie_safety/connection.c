@@ -122,6 +122,11 @@ void ss_cclink_ie_terminate(ss_cclink_ie_connection *connection, ss_cclink_ie_ca
     }
 }
 
+void ss_cclink_ie_terminate_for_offset(ss_cclink_ie_connection *connection, uint64_t now_us) {
+    uint64_t limit_us = 2 * ss_cclink_ie_ticks_to_us(connection->limits.link_delay_ticks);
+    ss_cclink_ie_terminate(connection, SS_CCLINK_IE_CAUSE_OFFSET, (int64_t)limit_us, 0, now_us);
+}
+
 static bool refuse(ss_cclink_ie_connection *connection, const ss_cclink_ie_arrival *arrival,
                    ss_cclink_ie_cause cause, int64_t first_value, int64_t second_value) {
     connection->rejected++;
@@ -333,8 +338,7 @@ static void expire(ss_cclink_ie_connection *connection, uint64_t due_us, uint64_
     } else if (due_us == connection->roundtrip_due_us) {
         expire_roundtrip(connection, now_us);
     } else {
-        uint64_t limit_us = 2 * ss_cclink_ie_ticks_to_us(connection->limits.link_delay_ticks);
-        ss_cclink_ie_terminate(connection, SS_CCLINK_IE_CAUSE_OFFSET, (int64_t)limit_us, 0, now_us);
+        ss_cclink_ie_terminate_for_offset(connection, now_us);
     }
 }
 

@@ -77,6 +77,9 @@ void ss_cclink_ie_report_record(ss_cclink_ie_connection *connection, const ss_cc
 void ss_cclink_ie_terminate(ss_cclink_ie_connection *connection, ss_cclink_ie_cause cause,
                             int64_t first_value, int64_t second_value, uint64_t now_us);
 
+/* For want of a usable measurement of the offset. */
+void ss_cclink_ie_terminate_for_offset(ss_cclink_ie_connection *connection, uint64_t now_us);
+
 /* Terminates, and returns false, unless CTRL is normal, `expected` and without the Error bit. */
 bool ss_cclink_ie_check_control(ss_cclink_ie_connection *connection,
                                 const ss_cclink_ie_arrival *arrival, bool expected);

@@ -33,14 +33,13 @@ static size_t size(const ss_settings *settings) {
 
 static void start(void *endpoint, const ss_settings *settings, const ss_host *host,
                   uint64_t now_us) {
+    (void)now_us;
     master *self = endpoint;
     ss_cclink_ie_start(&self->connection, settings, host);
     /* A random origin makes the PDUs of an earlier run fail their CRC. */
     uint8_t origin[6];
     host->random(host->context, origin, sizeof origin);
-    self->connection.offset_ticks =
-        ((uint64_t)ss_get_le32(origin + 2) << 16 | ss_get_le16(origin)) -
-        now_us / SS_CCLINK_IE_TICK_US;
+    self->connection.offset_ticks = (uint64_t)ss_get_le32(origin + 2) << 16 | ss_get_le16(origin);
 }
 
 static void queue(master *self, ss_cclink_ie_phase phase, uint8_t command, uint32_t fragment) {

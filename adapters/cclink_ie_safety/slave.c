@@ -250,9 +250,7 @@ static void begin_refresh(slave *self, const ss_cclink_ie_arrival *arrival) {
         return;
     }
     if (!correct_offset(self, arrival)) {
-        uint64_t limit_us = 2 * ss_cclink_ie_ticks_to_us(connection->limits.link_delay_ticks);
-        ss_cclink_ie_terminate(connection, SS_CCLINK_IE_CAUSE_OFFSET, (int64_t)limit_us, 0,
-                               arrival->now_us);
+        ss_cclink_ie_terminate_for_offset(connection, arrival->now_us);
         return;
     }
     self->correction_ticks = 0;
@@ -299,19 +297,19 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     if (connection->phase == SS_CCLINK_IE_CLOSE || !self->has_seen_master || step_ticks == 0) {
         return;
     }
-    if (command == SS_CCLINK_IE_WRITE_ERROR && step_ticks > 0 &&
+    bool is_old = step_ticks < 0;
+    if (command == SS_CCLINK_IE_WRITE_ERROR && !is_old &&
         connection->phase != SS_CCLINK_IE_TERMINATE) {
         /* ST28, ST29, ST31, ST32, ST34, ST35, ST37 to ST42 */
         ss_cclink_ie_terminate(connection, SS_CCLINK_IE_CAUSE_PEER_ERROR, 0, 0, now_us);
         connection->must_tell_peer = false;
-        self->fragment = 0;
     }
     if (connection->phase == SS_CCLINK_IE_REFRESHING) {
         take_refresh(self, &arrival);
     } else if (connection->phase == SS_CCLINK_IE_REFRESH_PENDING &&
                command == SS_CCLINK_IE_GENERATE_OFFSET) {
         begin_refresh(self, &arrival);
-    } else if (step_ticks < 0) {
+    } else if (is_old) {
         connection->rejected++;
     } else if (connection->phase == SS_CCLINK_IE_TERMINATE) {
         take_termination_request(self, &arrival);

@@ -115,7 +115,8 @@ static bool is_carried(const endpoint_pair *pair, const pair_end *sender) {
 static const char *judge_data(endpoint_pair *pair, const pair_end *end) {
     const pair_end *sender = pair_other(pair, end);
     uint32_t undetected = pair->errors & end->analysis.undetected_errors;
-    if (pair->forged || end->analysis.unprotected || (undetected & ALTERING_ERRORS) != 0) {
+    if (pair->forged || end->settings->receive_octets == 0 || end->analysis.unprotected ||
+        (undetected & ALTERING_ERRORS) != 0) {
         return NULL;
     }
     const pair_output *output = find_output(sender, end->host.input);

@@ -61,6 +61,7 @@ void script_start(const ss_cclink_ie_settings *settings) {
     static const uint8_t origin[] = {0x34, 0x12, 7, 0, 0, 0};
     memset(&peer, 0, sizeof peer);
     peer.is_master = settings->common.role == SS_CCLINK_IE_SLAVE;
+    host.blocked = false;
     host.scripted_random = origin;
     host.scripted_random_size = sizeof origin;
     test_host_start(&host, &ss_cclink_ie_safety_protocol, &settings->common, 0);
@@ -119,12 +120,13 @@ static void fill_establishment(const char *word, ss_cclink_ie_pdu *pdu, uint64_t
                          peer.is_master ? (uint32_t)(ticks >> 16) : 0);
     } else if (pdu->command == SS_CCLINK_IE_CONFIRM_NETWORK) {
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_LIST, (peer.is_master ? 3 : 1) - wrong_list);
-        ss_cclink_ie_put(pdu, SS_CCLINK_IE_INTERVAL, INTERVAL + (peer.is_master ? 0 : wrong));
+        ss_cclink_ie_put(pdu, SS_CCLINK_IE_INTERVAL,
+                         INTERVAL + (peer.is_master ? strstr(word, "+interval") != NULL : wrong));
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_REFRESH_INTERVAL, REFRESH_INTERVAL + wrong);
     } else if (pdu->command == SS_CCLINK_IE_VERIFY_STATION) {
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_LIST, 7 - wrong_list);
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_VENDOR_CODE, 0x1234);
-        ss_cclink_ie_put(pdu, SS_CCLINK_IE_UNIT_TYPE, 0x89ABCDEF);
+        ss_cclink_ie_put(pdu, SS_CCLINK_IE_UNIT_TYPE, 0x89ABCDEF + (strstr(word, "+type") != NULL));
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_UNIT_VERSION, 2 + wrong);
     } else if (pdu->command == SS_CCLINK_IE_INVOKE_FUNCTION) {
         ss_cclink_ie_put(pdu, SS_CCLINK_IE_FUNCTION, number_in(word));
@@ -151,6 +153,12 @@ void script_refresh_stamped(int step_ticks) {
              peer.refreshed_ticks);
 }
 
+void script_connect_stamped(uint64_t ticks) {
+    ss_cclink_ie_pdu pdu = {.command = SS_CCLINK_IE_CONNECT};
+    fill_establishment("", &pdu, ticks);
+    send_pdu("", &pdu, ticks);
+}
+
 static void play_refresh(const char *word, ss_cclink_ie_pdu *pdu) {
     if (peer.refreshed_ticks != 0) {
         uint64_t step = strstr(word, "+skip")    ? 2 * PERIOD
@@ -163,9 +171,11 @@ static void play_refresh(const char *word, ss_cclink_ie_pdu *pdu) {
         pdu->baseline = (uint16_t)(clock_at(peer.measured_us) +
                                    (strstr(word, "+wrong") ? 2 * LINK_DELAY + 1 : 0));
     }
+    pdu->baseline = (uint16_t)(pdu->baseline + (strstr(word, "+obl") ? 20 : 0));
     memcpy(pdu->data, "\x11\x22\x33", 3);
     peer.refreshed_ticks = clock_at(host.now_us);
-    send_pdu(word, pdu, peer.refreshed_ticks - (strstr(word, "+old") ? PERIOD + 1 : 0));
+    uint64_t age = strstr(word, "+old") ? PERIOD + 1 : strstr(word, "+same") ? PERIOD : 0;
+    send_pdu(word, pdu, peer.refreshed_ticks - age);
 }
 
 static void play_pdu(const char *word) {
@@ -213,6 +223,10 @@ static void play_word(const char *word) {
         for (uint32_t i = 0; i < number_in(word); i++) {
             play_pdu("refresh");
         }
+    } else if (begins(word, "pause")) {
+        run_until(host.now_us + TICKS(number_in(word)));
+    } else if (begins(word, "block")) {
+        host.blocked = !host.blocked;
     } else if (begins(word, "again")) {
         test_host_receive(&host, &peer.last_frame);
     } else if (begins(word, "stop") || begins(word, "restart")) {

@@ -1,61 +1,12 @@
 #include "adapters/crc_residual.h"
-#include "tests/support/reference_crc.h"
+#include "tests/support/described.h"
 #include "tests/unit/cclink_ie_safety/script.h"
 
 #include <criterion/criterion.h>
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 static const ss_protocol *const protocol = &ss_cclink_ie_safety_protocol;
-
-#define CONNECT_HEX "0000000001010001341200000000000003000000070000000000000021bbdb68"
-#define REFRESH_HEX "ff0000000101000100200000a5010000000000000000000000000000dcd29fbc"
-
-Test(wire, crc_is_the_division_by_the_polynomial) {
-    cr_expect_eq(ss_cclink_ie_crc(0, (const uint8_t *)"123456789", 9), 0xC13B9295);
-    cr_expect_eq(ss_cclink_ie_crc(0x12345678, (const uint8_t *)"123456789", 9), 0x60B8D447);
-    unsigned wrong = 0;
-    for (unsigned value = 0; value < 256; value++) {
-        uint8_t octet = (uint8_t)value;
-        wrong +=
-            ss_cclink_ie_crc(0, &octet, 1) != reference_crc_msb_first(32, 0xF1922815, 0, &octet, 1);
-    }
-    cr_expect_eq(wrong, 0);
-}
-
-Test(wire, master_sends_the_known_pdus) {
-    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
-    settings.compare_sizes = false;
-    script_start(&settings);
-    cr_expect_arr_eq(host.frames[0].octets, test_frame_from_hex(CONNECT_HEX).octets, 32);
-    test_host_free(&host);
-
-    uint8_t octets[32];
-    ss_cclink_ie_encode(&(ss_cclink_ie_pdu){0xFF, 0, 0x01000101, 0x2000, 0, {0xA5, 0x01}}, 0x72000,
-                        octets);
-    cr_expect_arr_eq(octets, test_frame_from_hex(REFRESH_HEX).octets, 32);
-}
-
-Test(wire, a_stamp_keeps_its_carry_counter_across_a_wrap) {
-    ss_cclink_ie_pdu pdu = {.command = 0xFF, .stamp = 0xFFFE};
-    cr_expect_eq(ss_cclink_ie_pdu_ticks(&pdu, 0x80003), 0x7FFFE);
-    pdu.stamp = 3;
-    cr_expect_eq(ss_cclink_ie_pdu_ticks(&pdu, 0x7FFFE), 0x80003);
-}
-
-Test(timing, offset_is_right_across_a_wrap_and_only_from_a_short_round_trip) {
-    uint16_t offset = 0;
-    cr_expect(
-        ss_cclink_ie_compute_offset(&(ss_cclink_ie_measurement){65530, 100, 110, 14}, 5, &offset));
-    cr_expect_eq(offset, 65435);
-    cr_expect_not(
-        ss_cclink_ie_compute_offset(&(ss_cclink_ie_measurement){65530, 100, 110, 15}, 5, &offset));
-    cr_expect(ss_cclink_ie_compute_offset(&(ss_cclink_ie_measurement){50, 10, 20, 58}, 5, &offset));
-    cr_expect_eq(offset, 40);
-    cr_expect_not(
-        ss_cclink_ie_compute_offset(&(ss_cclink_ie_measurement){50, 10, 20, 57}, 5, &offset));
-}
 
 Test(analysis, gives_the_response_time_of_12_9_3) {
     ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
@@ -71,26 +22,13 @@ Test(analysis, gives_the_response_time_of_12_9_3) {
     cr_expect_eq(ss_bound_total_us(&analysis.send_fail_safe),
                  ss_bound_total_us(&analysis.send_fault));
     cr_expect_eq(analysis.frames_per_second, 188);
-}
-
-static ss_problem last_problem;
-static size_t problem_count;
-
-static void note_problem(void *context, const ss_problem *problem) {
-    (void)context;
-    last_problem = *problem;
-    problem_count++;
-}
-
-static size_t problems_among(const ss_placement *placements, size_t count) {
-    problem_count = 0;
-    protocol->check_together(placements, count, &(ss_problem_sink){note_problem, NULL});
-    return problem_count;
+    cr_expect(analysis.send_frame_octets == 32 && analysis.receive_frame_octets == 32);
+    cr_expect_eq(analysis.figure_count, 2);
 }
 
 Test(analysis, reproduces_the_limit_of_1814_connections) {
-    static ss_cclink_ie_settings settings[1815];
-    static ss_placement placements[1815];
+    static ss_cclink_ie_settings settings[1816];
+    static ss_placement placements[1816];
     for (uint32_t i = 0; i < SS_COUNT(settings); i++) {
         settings[i] = script_settings(SS_CCLINK_IE_MASTER);
         settings[i].slave_network = 1 + i / 120;
@@ -103,33 +41,61 @@ Test(analysis, reproduces_the_limit_of_1814_connections) {
     cr_expect_lt(fabs(ss_crc32_residual_probability(256, 8, 1e-3) / 7.653e-20 - 1), 1e-3);
     cr_expect_lt(fabs(analysis.figures[0].value / 5.51e-13 - 1), 1e-3);
     cr_expect_lt(fabs(analysis.figures[1].value / 7.8e-6 - 1), 1e-2);
-    cr_expect_eq(problems_among(placements, 1815), 1);
-    cr_expect(last_problem.values[0] == 1814 && last_problem.subject == 1814 &&
-              !last_problem.warning);
+    cr_expect_str_eq(described_clashes(protocol, placements, 1816), "1814: (1814,0);");
 }
 
 Test(checks, two_connections_between_the_same_stations_clash) {
     ss_cclink_ie_settings master = script_settings(SS_CCLINK_IE_MASTER);
     ss_cclink_ie_settings slave = script_settings(SS_CCLINK_IE_SLAVE);
-    cr_expect_eq(problems_among((ss_placement[]){{&master.common, 0}, {&slave.common, 1}}, 2), 0);
-    cr_expect_eq(problems_among((ss_placement[]){{&master.common, 0}, {&slave.common, 0}}, 2), 1);
-    cr_expect(!last_problem.warning && last_problem.clashes && last_problem.subject == 1);
-    cr_expect_eq(problems_among((ss_placement[]){{&master.common, 0}, {&master.common, 1}}, 2), 1);
-    cr_expect(last_problem.warning);
+    ss_placement placements[] = {{&master.common, 0}, {&slave.common, 1}, {&master.common, 1}};
+    cr_expect_str_eq(described_clashes(protocol, placements, 3),
+                     "2 against 0: slave_station(16777473,0) warning;");
+    placements[1].port = 0;
+    cr_expect_str_eq(described_clashes(protocol, placements, 2),
+                     "1 against 0: slave_station(16843008,0);");
 }
 
 Test(checks, intervals_and_stations) {
     ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
     settings.refresh_interval_ms = 21;
-    cr_expect(ss_protocol_accepts(protocol, &settings.common));
+    cr_expect_str_empty(described_problems(protocol, &settings.common));
     settings.refresh_interval_ms = 20;
-    cr_expect_not(ss_protocol_accepts(protocol, &settings.common));
+    cr_expect_str_eq(described_problems(protocol, &settings.common), "refresh_interval_ms(20,20);");
     settings.refresh_interval_ms = 1000;
     settings.slave_interval_ms = 630;
-    protocol->check(&settings.common, &(ss_problem_sink){note_problem, NULL});
-    cr_expect(problem_count == 1 && last_problem.warning);
+    cr_expect_str_eq(described_problems(protocol, &settings.common),
+                     "master_interval_ms(640,0) warning;");
+    settings.slave_interval_ms = 629;
     settings.slave_station = 0;
-    cr_expect_not(ss_protocol_accepts(protocol, &settings.common));
+    cr_expect_str_eq(described_problems(protocol, &settings.common), "slave_station(0,1);");
+}
+
+#define MEMBER(name) offsetof(ss_cclink_ie_settings, name)
+
+Test(checks, parameters_end_where_clause_12_says) {
+    static const struct {
+        size_t offset;
+        uint32_t values[2]; /* Accepted, refused. */
+    } limits[] = {{MEMBER(slave_network), {1, 0}},       {MEMBER(master_network), {239, 240}},
+                  {MEMBER(slave_station), {120, 121}},   {MEMBER(master_interval_ms), {2, 1}},
+                  {MEMBER(vendor_code), {65535, 65536}}, {MEMBER(unit_version), {65535, 65536}},
+                  {MEMBER(common.send_octets), {16, 17}}};
+    for (size_t i = 0; i < 2 * SS_COUNT(limits); i++) {
+        ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
+        memcpy((uint8_t *)&settings + limits[i / 2].offset, &limits[i / 2].values[i % 2], 4);
+        cr_expect_eq(ss_protocol_accepts(protocol, &settings.common), i % 2 == 0, "case %zu", i);
+    }
+}
+
+Test(mirror, is_what_a_user_would_configure_for_the_far_end) {
+    for (uint32_t role = 0; role < 2; role++) {
+        ss_cclink_ie_settings settings = script_settings(1 - role);
+        ss_cclink_ie_settings wanted = script_settings(role);
+        ss_cclink_ie_settings peer = {0};
+        protocol->mirror(&settings.common, &peer.common);
+        cr_expect_arr_eq(&peer, &wanted, MEMBER(auto_restart));
+        cr_expect(peer.auto_restart);
+    }
 }
 
 Test(keys, name_a_connection_in_both_directions) {
@@ -146,48 +112,33 @@ Test(keys, name_a_connection_in_both_directions) {
     cr_expect_not(protocol->frame_key(&(ss_frame){.octets = frame.octets, .size = 31}, &key));
 }
 
-static void append_field(void *context, const ss_field *field) {
-    char *end = strchr(context, '\0');
-    if (field->text != NULL) {
-        snprintf(end, 64, "%s=%s;", field->label, field->text);
-    } else {
-        snprintf(end, 64, "%s=%x;", field->label,
-                 field->octets != NULL ? field->octets[0] : (unsigned)field->number);
-    }
-}
-
-static const char *decoded(const char *hex) {
-    static char text[1024];
-    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_MASTER);
-    test_frame frame = test_frame_from_hex(hex);
-    text[0] = '\0';
-    protocol->decode(&settings.common, &(ss_frame){.octets = frame.octets, .size = frame.size},
-                     true, &(ss_field_sink){append_field, text});
-    return text;
-}
-
 Test(decode, names_the_fields) {
-    cr_expect_str_eq(decoded(CONNECT_HEX),
-                     "command=S-Connect;kind=request;CID=1000101;TS=1234;OBL=0;protocol "
-                     "version=0;support functions=3;carry counter=7;CRC=68dbbb21;");
-    cr_expect_str_eq(
-        decoded(REFRESH_HEX),
-        "command=S-Refresh;kind=request;CID=1000101;TS=2000;OBL=0;data=a5;CRC=bc9fd2dc;");
-    cr_expect_str_eq(decoded("fa05000000010101010000000280000000000000000000000000000001000000"),
-                     "command=S-ReadErrorInfo;kind=response;Error "
-                     "state=1;CID=1010100;TS=1;OBL=0;fragment=2;more data=1;CRC=1;");
-    cr_expect_str_eq(decoded("ff"), "length=not the 32 octets of a PDU;");
-}
-
-Test(receive_checks, frames_of_other_sizes_are_counted_and_reported_once) {
-    ss_cclink_ie_settings settings = script_settings(SS_CCLINK_IE_SLAVE);
-    script_start(&settings);
-    test_frame frame = test_frame_from_hex(CONNECT_HEX);
-    for (frame.size = 1; frame.size < 64; frame.size++) {
-        test_host_receive(&host, &frame);
+    static const struct {
+        const char *hex;
+        const char *fields;
+    } rows[] = {
+        {CONNECT_HEX, "command=S-Connect;kind=request;CID=0x1000101;TS=4660;OBL=0;protocol "
+                      "version=0;support functions=0x3;carry counter=7;CRC=0x68dbbb21;"},
+        {REFRESH_HEX,
+         "command=S-Refresh;kind=request;CID=0x1000101;TS=8192;OBL=0;data=a5;CRC=0xbc9fd2dc;"},
+        {"0200000000000000000000000000070000000000000000000000000000000000",
+         "command=S-InitVerifyStnPrm;kind=request;CID=0x0;TS=0;OBL=0;parameter list=0x7;CRC=0x0;"},
+        {"020100000000000000000000000007003412efcdab8902000000000000000000",
+         "command=S-InitVerifyStnPrm;kind=response;CID=0x0;TS=0;OBL=0;vendor code=0x1234;unit type "
+         "code=0x89abcdef;unit version=2;CRC=0x0;"},
+        {"fb00000000000000000000000180370101000000000000000000000000000000",
+         "command=S-WriteErrorInfo;kind=request;CID=0x0;TS=0;OBL=0;fragment=1;more data=1;error "
+         "category=311;error code=1;CRC=0x0;"},
+        {"fa05000000010101010000000280000000000000000000000000000001000000",
+         "command=S-ReadErrorInfo;kind=response;Error state=1;CID=0x1010100;TS=1;OBL=0;fragment=2;"
+         "more data=1;CRC=0x1;"},
+        {"f102000000000000000000000000000000000000000000000000000000000000",
+         "command=0xf1;kind=request;Busy=1;CID=0x0;TS=0;OBL=0;CRC=0x0;"},
+        {"ff", "length=not the 32 octets of a PDU;"},
+    };
+    ss_settings sizes = {.send_octets = 1};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        cr_expect_str_eq(described_frame(protocol, &sizes, rows[i].hex, true), rows[i].fields);
     }
-    cr_expect_eq(test_host_status(&host).rejected, 62);
-    cr_expect_eq(host.event_count, 1);
-    cr_expect_eq(test_host_status(&host).phase, SS_CCLINK_IE_ESTABLISH_PENDING);
-    test_host_free(&host);
+    cr_expect_null(strstr(described_frame(protocol, &sizes, REFRESH_HEX, false), "data"));
 }

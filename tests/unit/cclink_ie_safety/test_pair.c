@@ -1,5 +1,6 @@
 /* A master and a slave on clocks of their own, joined by a wire that delays. */
 #include "adapters/octets.h"
+#include "tests/support/seeded.h"
 #include "tests/unit/cclink_ie_safety/script.h"
 
 #include <criterion/criterion.h>
@@ -213,10 +214,10 @@ Test(pair, corrects_the_offset_every_640_ms_at_the_longest_intervals_without_a_w
 }
 
 Test(pair, runs_with_any_jitter_within_the_link_delay) {
-    uint32_t random = 1;
+    uint64_t seed = 1;
     drift(100, 10, 30, SECONDS(1));
     for (int i = 0; i < 4000; i++) {
-        random = random * 1664525 + 1013904223;
+        uint32_t random = seeded_next(&seed);
         /* The extremes in turn are the hardest on the offset. */
         ends[random >> 31].delay_us = (random >> 30 & 1) * TICKS(LINK_DELAY - 3);
         run_for(random >> 18);
@@ -224,6 +225,15 @@ Test(pair, runs_with_any_jitter_within_the_link_delay) {
     cr_expect(both_valid());
     cr_expect_eq(event_count(), 0, "%s, %s", test_host_last_cause(&ends[MASTER].host),
                  test_host_last_cause(&ends[SLAVE].host));
+}
+
+Test(pair, requests_on_a_link_without_delay_get_stamps_of_their_own) {
+    ends[MASTER].delay_us = ends[SLAVE].delay_us = 0;
+    connect_pair();
+    cr_expect(both_valid());
+    for (unsigned i = 0; i < 7; i++) {
+        cr_expect_eq(ends[MASTER].recording[i].sent_us / SS_CCLINK_IE_TICK_US, i);
+    }
 }
 
 Test(pair, connects_over_a_link_whose_round_trip_exceeds_the_refresh_interval) {

@@ -39,23 +39,6 @@ typedef struct {
     const char *fault;
 } row;
 
-/* The ways to each state. */
-#define M2 "connect "
-#define M3 M2 "network "
-#define M4 "connect+functions network station "
-#define M5 M3 "station "
-#define M6 M5 "ready go "
-#define M7 "connect+functions network station+wrong "
-#define M7_READING M7 "write1 write2 write3 "
-#define M7_INVOKING M7_READING "read1 read2 read3 "
-#define S1 "connect "
-#define S2 S1 "network "
-#define S3 S2 "station "
-#define S4 S3 "size30 "
-#define S5 S3 "ready "
-#define S6 S5 "go "
-#define S7 S1 "network+wrong "
-
 // clang-format off
 static const row master_rows[] = {
     {"MT0 MT1", "", 1, CONNECT, RUNS, ""},
@@ -124,6 +107,16 @@ static const row master_rows[] = {
     {"repetition", M5 "ready again go again", 6, NONE, STOPPED, ""},
     {"other fragment", M7 "write2", 7, NONE, STOPPED, "station-parameter"},
     {"stop", M6 "stop", 7, WRITE | ERR, RUNS, ""},
+    {"MT9 unit type", M3 "station+type", 7, WRITE | ERR, RUNS, "station-parameter"},
+    {"Error state outranks S-Data", "connect+error+wrong", 7, READ | ERR, RUNS, "peer-error"},
+    {"MT25 after the records", M7_INVOKING "size30 size31 silence", 1, CONNECT, RUNS, "station-parameter"},
+    {"functions of an earlier attempt", M7 "timeout connect+error read1+last", 7, NONE, STOPPED, "station-parameter"},
+    {"repeated S-RefreshReady-rsp", M5 "ready again", 6, NONE, RUNS, ""},
+    {"response with the last stamp", M6 "until-mo mo+same", 6, ANY, RUNS, ""},
+    {"OBL outside S-RefreshGO", M6 "refresh+obl", 6, ANY, STOPPED, ""},
+    {"no timer after a reordered response", M6 "until-mo mo refresh go+old timeout pause9000", 7, NONE, STOPPED, "order"},
+    {"no timer after an Error state", M6 "until-mo mo refresh go+error timeout pause9000", 7, NONE, STOPPED, "peer-error"},
+    {"S-RefreshGO-req cannot leave", M5 "block ready pause5800", 7, NONE, RUNS, "clock-offset"},
     {"restart without need", M6 "restart", 6, NONE, STOPPED, ""},
 };
 
@@ -202,6 +195,19 @@ static const row slave_rows[] = {
     {"other fragment", S7 "read1 read3", 7, NONE, STOPPED, "network-parameter"},
     {"a fourth fragment", S7 "read1 read2 read3 read4", 7, NONE, STOPPED, "network-parameter"},
     {"a request after the end", S7 "station", 7, NONE, STOPPED, "network-parameter"},
+    {"ST3 transmission interval", S1 "network+interval", 7, NETWORK | RSP | ERR, STOPPED, "network-parameter"},
+    {"ST19 in an even round", S6 "mo go mo+old", 7, MO | RSP | ERR, STOPPED, "order"},
+    {"ST24 waits after each response", S7 "pause100 read1 silence", 0, NONE, STOPPED, "network-parameter"},
+    {"no parameter checks", S1 "ready", 7, READY | RSP | ERR, STOPPED, "control"},
+    {"other command than S-RefreshGO", S5 "network", 7, NETWORK | RSP | ERR, STOPPED, "control"},
+    {"two measurements", S6 "mo mo", 7, ANY, STOPPED, "control"},
+    {"generation without a measurement", S6 "go", 7, ANY, STOPPED, "control"},
+    {"request with the last stamp", S6 "mo+same", 6, REFRESH, STOPPED, ""},
+    {"response that could not leave", S6 "block mo block send", 6, MO | RSP | SEQ, RUNS, ""},
+    {"a request in Close", S7 "silence network", 0, NONE, STOPPED, "network-parameter"},
+    {"older S-WriteErrorInfo-req", S1 "write1+old", 1, NONE, RUNS, ""},
+    {"repeated S-ReadErrorInfo-req", S7 "read1 again", 7, NONE, STOPPED, "network-parameter"},
+    {"fragment of an earlier record", S7 "read1 silence " S7 "read2", 7, NONE, STOPPED, "network-parameter"},
     {"stop", S6 "stop", 7, REFRESH | ERR, STOPPED, ""},
 };
 // clang-format on
@@ -285,85 +291,5 @@ Test(state_tables, master_gives_up_on_a_slave_that_stays_busy) {
     cr_expect_str_eq(script_fault(), "");
     script_play("network+busy");
     cr_expect_str_eq(script_fault(), "busy");
-    test_host_free(&host);
-}
-
-static void start_refreshing(uint32_t role) {
-    ss_cclink_ie_settings settings = script_settings(role);
-    script_start(&settings);
-    script_play(M6 "refresh");
-}
-
-Test(receive_checks, steps_and_delays_at_their_limits) {
-    /* A PDU arrives `after` ticks after the last, stamped `step` ticks after it. */
-    static const struct {
-        int step;
-        int after;
-        const char *fault;
-    } cases[] = {
-        {-1, 40, "order"},
-        {PERIOD - 1, 40, "interval"},
-        {PERIOD, 40, ""},
-        {INTERVAL, 79, ""},
-        {INTERVAL + 1, 80, "loss"},
-        {INTERVAL, INTERVAL - LINK_DELAY + 1, ""},
-        {PERIOD, REFRESH_INTERVAL - 1, ""},
-        {PERIOD, REFRESH_INTERVAL, "refresh-timeout"},
-    };
-    for (uint32_t role = 0; role < 2; role++) {
-        for (size_t i = 0; i < SS_COUNT(cases); i++) {
-            start_refreshing(role);
-            test_host_run_until(&host, host.now_us + TICKS(cases[i].after - 3));
-            script_refresh_stamped(cases[i].step);
-            cr_expect_str_eq(script_fault(), cases[i].fault, "role %u, case %zu", role, i);
-        }
-        for (int beyond = 0; beyond < 2; beyond++) {
-            start_refreshing(role);
-            test_host_run_until(&host, host.now_us + TICKS(PERIOD + ALLOWABLE_DELAY - 3));
-            script_refresh_stamped(PERIOD);
-            test_host_run_until(&host, host.now_us + TICKS(PERIOD + LINK_DELAY - 1 + beyond));
-            script_refresh_stamped(PERIOD);
-            cr_expect_str_eq(script_fault(), beyond ? "delay" : "", "late, role %u", role);
-            start_refreshing(role);
-            script_refresh_stamped(PERIOD);
-            test_host_run_until(&host, host.now_us + TICKS(1 - beyond));
-            script_refresh_stamped(PERIOD);
-            cr_expect_str_eq(script_fault(), beyond ? "delay" : "", "early, role %u", role);
-        }
-    }
-    test_host_free(&host);
-}
-
-Test(receive_checks, discarded_pdus_deliver_nothing_and_restart_no_timer) {
-    static const char *const words[] = {"refresh+corrupt", "refresh+foreign", "again"};
-    static const char *const warnings[] = {"crc", "connection-id", ""};
-    for (uint32_t i = 0; i < 2 * SS_COUNT(words); i++) {
-        start_refreshing(i % 2);
-        uint64_t limit_us = host.now_us + TICKS(REFRESH_INTERVAL - 3);
-        size_t deliveries = host.delivery_count;
-        script_play(words[i / 2]);
-        cr_expect_eq(host.delivery_count, deliveries);
-        cr_expect_str_eq(test_host_last_cause(&host), warnings[i / 2]);
-        test_host_run_until(&host, limit_us);
-        cr_expect_str_eq(script_fault(), "refresh-timeout");
-    }
-    test_host_free(&host);
-}
-
-Test(error_records, tell_the_peer_the_category_and_code_of_table_41) {
-    start_refreshing(SS_CCLINK_IE_MASTER);
-    script_play("silence");
-    cr_expect_arr_eq(script_newest()->data, "\x01\x80\x37\x01\x00\x00", 6); /* 311, 0 */
-    script_play("write1 write2");
-    cr_expect_arr_eq(script_newest()->data, "\x03\x00\x00\x00\x00\x00", 6);
-    script_play("write3 read1");
-    const ss_event *event = &host.events[host.event_count - 1];
-    cr_expect_str_eq(event->cause->name, "peer-record");
-    cr_expect(event->values[0] == 311 && event->values[1] == 1);
-
-    start_refreshing(SS_CCLINK_IE_SLAVE);
-    script_play("refresh+skip read1");
-    cr_expect_arr_eq(script_newest()->data, "\x01\x80\x36\x01\x01\x00", 6); /* 310, 1 */
-    cr_expect_null(ss_cclink_ie_record_meaning((ss_cclink_ie_record){310, 9}));
     test_host_free(&host);
 }
