@@ -34,7 +34,7 @@ PROTOCOLS = {
     ),
     "cclink-ie-safety": (
         "udp",
-        {"master_interval_ms": 300, "slave_interval_ms": 300, "refresh_interval_ms": 2000},
+        {"master_interval_ms": 900, "slave_interval_ms": 900, "refresh_interval_ms": 2000},
         {"role": "master", "slave_station": 1},
         {"role": "slave", "slave_station": 2},
     ),
