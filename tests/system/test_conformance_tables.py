@@ -7,6 +7,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 TEST_NAME = re.compile(r"`(\w+/\w+|\w+\.py::\w+)`")
+REASON = re.compile(r"Not (applicable|met)[:, ] *\S")
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,7 @@ def test_every_row_has_existing_tests_or_a_reason(page, existing_tests):
     problems = []
     for number, cell in rows:
         names = TEST_NAME.findall(cell)
-        if not names and not cell.startswith(("Not applicable:", "Not met:")):
+        if not names and not REASON.match(cell):
             problems.append(f"line {number}: neither a test nor a reason")
         problems += [f"line {number}: there is no test {name}" for name in names
                      if name not in existing_tests and not (ROOT / name).exists()]
