@@ -38,8 +38,10 @@ uint32_t ss_cclink_ie_master_id(const ss_cclink_ie_settings *settings) {
                                       settings->slave_network, settings->slave_station);
 }
 
-void ss_cclink_ie_start(ss_cclink_ie_connection *connection, const ss_settings *settings,
-                        const ss_host *host) {
+void ss_cclink_ie_start(void *endpoint, const ss_settings *settings, const ss_host *host,
+                        uint64_t now_us) {
+    (void)now_us;
+    ss_cclink_ie_connection *connection = endpoint;
     connection->settings = *(const ss_cclink_ie_settings *)settings;
     connection->host = *host;
     connection->limits = ss_cclink_ie_limits_of(&connection->settings, settings->role);

@@ -42,9 +42,6 @@ extern const ss_endpoint_operations ss_cclink_ie_slave_operations;
 /* The CID of the master's PDUs. */
 uint32_t ss_cclink_ie_master_id(const ss_cclink_ie_settings *settings);
 
-void ss_cclink_ie_start(ss_cclink_ie_connection *connection, const ss_settings *settings,
-                        const ss_host *host);
-
 static inline uint64_t ss_cclink_ie_clock(const ss_cclink_ie_connection *connection,
                                           uint64_t now_us) {
     return now_us / SS_CCLINK_IE_TICK_US + connection->offset_ticks;
@@ -116,9 +113,14 @@ bool ss_cclink_ie_send_refresh(ss_cclink_ie_connection *connection, ss_cclink_ie
 /* Ends a `transmit`, and returns its result. */
 uint64_t ss_cclink_ie_finish_turn(ss_cclink_ie_connection *connection, uint64_t now_us);
 
-/* Endpoint operations of both roles. */
+/* Endpoint operations of both roles. A master adds to the first. */
+void ss_cclink_ie_start(void *endpoint, const ss_settings *settings, const ss_host *host,
+                        uint64_t now_us);
 void ss_cclink_ie_supervise(void *endpoint, uint64_t now_us);
 void ss_cclink_ie_request(void *endpoint, ss_request request, uint64_t now_us);
 ss_status ss_cclink_ie_status(const void *endpoint);
+#define SS_CCLINK_IE_COMMON_OPERATIONS                                                             \
+    .supervise = ss_cclink_ie_supervise, .request = ss_cclink_ie_request,                          \
+    .status = ss_cclink_ie_status
 
 #endif

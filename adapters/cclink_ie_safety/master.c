@@ -33,9 +33,8 @@ static size_t size(const ss_settings *settings) {
 
 static void start(void *endpoint, const ss_settings *settings, const ss_host *host,
                   uint64_t now_us) {
-    (void)now_us;
     master *self = endpoint;
-    ss_cclink_ie_start(&self->connection, settings, host);
+    ss_cclink_ie_start(endpoint, settings, host, now_us);
     /* A random origin makes the PDUs of an earlier run fail their CRC. */
     uint8_t origin[6];
     host->random(host->context, origin, sizeof origin);
@@ -339,12 +338,8 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     }
 }
 
-const ss_endpoint_operations ss_cclink_ie_master_operations = {
-    .size = size,
-    .start = start,
-    .receive = receive,
-    .supervise = ss_cclink_ie_supervise,
-    .transmit = transmit,
-    .request = ss_cclink_ie_request,
-    .status = ss_cclink_ie_status,
-};
+const ss_endpoint_operations ss_cclink_ie_master_operations = {.size = size,
+                                                               .start = start,
+                                                               .receive = receive,
+                                                               .transmit = transmit,
+                                                               SS_CCLINK_IE_COMMON_OPERATIONS};

@@ -22,12 +22,6 @@ static size_t size(const ss_settings *settings) {
     return sizeof(slave);
 }
 
-static void start(void *endpoint, const ss_settings *settings, const ss_host *host,
-                  uint64_t now_us) {
-    (void)now_us;
-    ss_cclink_ie_start(&((slave *)endpoint)->connection, settings, host);
-}
-
 static uint16_t own_clock(uint64_t now_us) {
     return (uint16_t)(now_us / SS_CCLINK_IE_TICK_US);
 }
@@ -356,12 +350,8 @@ static uint64_t transmit(void *endpoint, uint64_t now_us) {
     return ss_cclink_ie_finish_turn(connection, now_us);
 }
 
-const ss_endpoint_operations ss_cclink_ie_slave_operations = {
-    .size = size,
-    .start = start,
-    .receive = receive,
-    .supervise = ss_cclink_ie_supervise,
-    .transmit = transmit,
-    .request = ss_cclink_ie_request,
-    .status = ss_cclink_ie_status,
-};
+const ss_endpoint_operations ss_cclink_ie_slave_operations = {.size = size,
+                                                              .start = ss_cclink_ie_start,
+                                                              .receive = receive,
+                                                              .transmit = transmit,
+                                                              SS_CCLINK_IE_COMMON_OPERATIONS};

@@ -93,11 +93,4 @@ static uint64_t transmit(void *endpoint, uint64_t now_us) {
 }
 
 const ss_endpoint_operations ss_cclink_slave_operations = {
-    .size = size,
-    .start = ss_cclink_start,
-    .receive = receive,
-    .supervise = ss_cclink_supervise,
-    .transmit = transmit,
-    .request = ss_cclink_request,
-    .status = ss_cclink_status,
-};
+    .size = size, .receive = receive, .transmit = transmit, SS_CCLINK_COMMON_OPERATIONS};

@@ -68,5 +68,8 @@ void ss_cclink_start(void *endpoint, const ss_settings *settings, const ss_host 
 void ss_cclink_supervise(void *endpoint, uint64_t now_us);
 void ss_cclink_request(void *endpoint, ss_request request, uint64_t now_us);
 ss_status ss_cclink_status(const void *endpoint);
+#define SS_CCLINK_COMMON_OPERATIONS                                                                \
+    .start = ss_cclink_start, .supervise = ss_cclink_supervise, .request = ss_cclink_request,      \
+    .status = ss_cclink_status
 
 #endif
