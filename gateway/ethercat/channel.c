@@ -7,6 +7,8 @@
 
 enum {
     STATUS_OCTETS = ECAT_REG_AL_CODE + 2 - ECAT_REG_AL_STATUS,
+    MAX_MISSES = 3,
+    MISS_PAUSE_US = 20000,
     STATE_POLL_US = 2000,
     STATE_PATIENCE_US = 10000000, /* The longest default of an ESI file, for SAFE-OP to OP. */
     SII_COMMAND_OCTETS = ECAT_REG_SII_DATA - ECAT_REG_SII_CONTROL,
@@ -22,6 +24,9 @@ void ecat_channel_reset(ecat_channel *self, uint64_t pause_us) {
     self->phase = ECAT_CHANNEL_IDLE;
     self->step = 0;
     self->done_octets = 0;
+    self->misses = 0;
+    self->mailbox_out = (ecat_area){0};
+    self->mailbox_repeat = false;
     ecat_pause(self, pause_us);
 }
 
@@ -56,11 +61,19 @@ static ecat_progress access(ecat_channel *self, ecat_command command, uint16_t o
                             const void *data, size_t size) {
     ecat_progress progress =
         ecat_exchange(self, command, ecat_address(self->station, offset), data, size);
-    if (progress == ECAT_DONE && self->request.working_counter != 1) {
-        return ecat_fail(self, ECAT_CAUSE_LOST, "working counter %u at register 0x%04X",
-                         self->request.working_counter, offset);
+    if (progress != ECAT_DONE) {
+        return progress;
     }
-    return progress;
+    self->misses = self->request.working_counter == 1 ? 0 : self->misses + 1;
+    if (self->misses == 0) {
+        return ECAT_DONE;
+    }
+    if (self->misses < MAX_MISSES) {
+        ecat_pause(self, MISS_PAUSE_US);
+        return ECAT_BUSY;
+    }
+    return ecat_fail(self, ECAT_CAUSE_LOST, "working counter %u at register 0x%04X",
+                     self->request.working_counter, offset);
 }
 
 ecat_progress ecat_read(ecat_channel *self, uint16_t offset, size_t size) {

@@ -33,6 +33,7 @@ typedef struct {
     uint8_t buffer[ECAT_MAX_DATA_OCTETS];
     uint64_t send_us; /* When the request leaves, or leaves again. */
     unsigned tries;
+    unsigned misses; /* Wrong working counters in a row. */
     uint8_t sequence;
 
     unsigned step; /* Within the running operation; 0 between operations. */
@@ -42,14 +43,16 @@ typedef struct {
     ecat_area mailbox_out;
     ecat_area mailbox_in;
     uint8_t mailbox_counter;
-    uint16_t al_status; /* As last read. */
+    bool mailbox_repeat; /* The repeat request, which asks by changing. */
+    uint16_t al_status;  /* As last read. */
     uint16_t al_code;
 
     ecat_cause failure;
     char detail[ECAT_DETAIL_SIZE];
 } ecat_channel;
 
-/* Abandons the running operation. The next request leaves after the pause. */
+/* Abandons the running operation and forgets the mailboxes. The next request leaves after the
+ * pause. */
 void ecat_channel_reset(ecat_channel *self, uint64_t pause_us);
 
 /* Delays the next request. */
@@ -62,7 +65,7 @@ __attribute__((format(printf, 3, 4))) ecat_progress ecat_fail(ecat_channel *self
 ecat_progress ecat_exchange(ecat_channel *self, ecat_command command, uint32_t address,
                             const void *data, size_t size);
 
-/* These fail unless exactly one device serves them. What was read is in `buffer`. */
+/* These fail unless exactly one device serves one of a few tries. What was read is in `buffer`. */
 ecat_progress ecat_read(ecat_channel *self, uint16_t offset, size_t size);
 ecat_progress ecat_write(ecat_channel *self, uint16_t offset, const void *data, size_t size);
 ecat_progress ecat_write_word(ecat_channel *self, uint16_t offset, uint32_t value);

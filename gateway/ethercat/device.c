@@ -7,7 +7,8 @@
 
 enum {
     STATUS_POLL_US = 20000,
-    MAX_UNSERVED = 100,
+    CYCLES_UNDER_WAY = 3, /* So many may be unserved only because they have not come back yet. */
+    MAX_IDLE_POLLS = 8,
     MAX_FMMUS = 8,
     SII_FORCE_ACCESS = 2,
 };
@@ -69,7 +70,7 @@ static ecat_progress write_sync_managers(ecat_device *self, bool of_process_data
         return ecat_then(ECAT_DONE, number);
     }
     uint8_t octets[ECAT_SM_OCTETS] = {
-        [ECAT_SM_CONTROL_AT] = manager->control, [ECAT_SM_ACTIVATE_AT] = 1};
+        [ECAT_SM_CONTROL_AT] = manager->control, [ECAT_SM_ACTIVATE_AT] = ECAT_SM_ACTIVE};
     ss_put_le16(octets, manager->area.start);
     ss_put_le16(octets + ECAT_SM_LENGTH_AT, manager->area.size);
     uint16_t offset = (uint16_t)(ECAT_REG_SM + *number * ECAT_SM_OCTETS);
@@ -150,6 +151,7 @@ static ecat_progress begin_exchange(ecat_device *self) {
 static ecat_progress enter_op(ecat_device *self) {
     ecat_progress progress = ecat_change_state(&self->channel, ECAT_OP);
     self->operational = progress == ECAT_DONE;
+    ss_zero(self->unserved_cycles, sizeof self->unserved_cycles);
     return progress;
 }
 
@@ -164,8 +166,13 @@ static ecat_progress supervise(ecat_device *self) {
                          ecat_state_name(channel->al_status), channel->al_code,
                          ecat_status_code_text(channel->al_code));
     }
-    if (self->unserved >= MAX_UNSERVED) {
-        return ecat_fail(channel, ECAT_CAUSE_WORKING_COUNTER, "wrong working counter");
+    /* Only polls that are answered count, so a break in the cable adds nothing. */
+    bool is_idle = self->unserved_cycles[ECAT_OUTPUTS] > CYCLES_UNDER_WAY ||
+                   self->unserved_cycles[ECAT_INPUTS] > CYCLES_UNDER_WAY;
+    self->idle_polls = is_idle ? self->idle_polls + 1 : 0;
+    if (self->idle_polls >= MAX_IDLE_POLLS) {
+        return ecat_fail(channel, ECAT_CAUSE_WORKING_COUNTER,
+                         "wrong working counter, or its frames do not come back");
     }
     ecat_pause(channel, STATUS_POLL_US);
     return ECAT_BUSY;
@@ -245,11 +252,10 @@ ecat_progress ecat_device_advance(ecat_device *self) {
 
 void ecat_device_restart(ecat_device *self, uint64_t pause_us) {
     ecat_channel_reset(&self->channel, pause_us);
-    self->channel.mailbox_out = (ecat_area){0};
     self->stage = 0;
     self->exchanging = false;
     self->operational = false;
-    self->unserved = 0;
+    self->idle_polls = 0;
     ss_zero(&self->cursor, sizeof self->cursor);
     ss_zero(&self->found, sizeof self->found);
 }

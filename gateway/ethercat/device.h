@@ -67,8 +67,9 @@ typedef struct {
     /* Process data flows, from SAFE-OP on: the layouts are final and as configured. */
     bool exchanging;
     bool operational;
-    uint32_t start_count; /* Grows whenever `exchanging` begins. */
-    uint32_t unserved; /* Rises with each wrong working counter, and falls with each right one. */
+    uint32_t start_count;                      /* Grows whenever `exchanging` begins. */
+    uint32_t unserved_cycles[ECAT_DIRECTIONS]; /* Sent since it last served one. */
+    uint32_t idle_polls; /* In a row, at which it was in OP and yet served no data. */
     uint8_t images[ECAT_DIRECTIONS][ECAT_MAX_DATA_OCTETS];
 } ecat_device;
 

@@ -64,6 +64,8 @@ enum {
     ECAT_SM_SII_TYPE_AT = 7,
     ECAT_SM_WATCHDOG = 0x40, /* In the control octet. */
     ECAT_SM_FULL = 0x08,     /* In the status octet. */
+    ECAT_SM_ACTIVE = 0x01,   /* In the activate octet. */
+    ECAT_SM_REPEAT = 0x02,   /* Requested there too, and acknowledged in the next. */
 };
 
 typedef enum {

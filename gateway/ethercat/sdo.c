@@ -9,6 +9,7 @@ enum {
     MAX_COUNTER = 7,
     EXPEDITED_OCTETS = 4,
     IN_STATUS = ECAT_REG_SM + ECAT_SM_OCTETS + ECAT_SM_STATUS_AT,
+    IN_ACTIVATE = ECAT_REG_SM + ECAT_SM_OCTETS + ECAT_SM_ACTIVATE_AT,
 };
 
 /* An answer that an earlier main device left unread is thrown away first. */
@@ -18,7 +19,8 @@ enum {
     DISCARD_OLD,
     SEND,
     LOOK_FOR_ANSWER,
-    FETCH_ANSWER
+    FETCH_ANSWER,
+    ASK_TO_REPEAT,
 };
 
 /* A transfer of size 0 is a read. */
@@ -92,8 +94,9 @@ static uint32_t uploaded_number(const uint8_t *mailbox) {
         size_t unused = command & ECAT_SDO_SIZED ? command >> 2 & 3U : 0;
         ss_copy(octets, mailbox + ECAT_SDO_VALUE_AT, sizeof octets - unused);
     } else {
-        uint32_t size = ss_get_le32(mailbox + ECAT_SDO_VALUE_AT);
-        ss_copy(octets, mailbox + ECAT_SDO_DATA_AT, size < sizeof octets ? size : sizeof octets);
+        uint64_t size = ss_earlier(ss_get_le32(mailbox + ECAT_SDO_VALUE_AT),
+                                   ss_get_le16(mailbox) - (uint32_t)ECAT_SDO_LENGTH);
+        ss_copy(octets, mailbox + ECAT_SDO_DATA_AT, (size_t)ss_earlier(size, sizeof octets));
     }
     return ss_get_le32(octets);
 }
@@ -149,9 +152,19 @@ static ecat_progress fetch(ecat_channel *channel, const transfer *asked, uint32_
     if (channel->step == DISCARD_OLD) {
         return again(channel, asked, LOOK_FOR_OLD);
     }
-    return channel->request.working_counter == 1
-               ? take_answer(channel, asked, value)
-               : fail(channel, asked, "the frame with the answer was lost");
+    return channel->request.working_counter == 1 ? take_answer(channel, asked, value)
+                                                 : again(channel, asked, ASK_TO_REPEAT);
+}
+
+/* Reading empties the mailbox, so an answer whose frame was lost must be put there again. */
+static ecat_progress ask_to_repeat(ecat_channel *channel, const transfer *asked) {
+    uint8_t activate = channel->mailbox_repeat ? ECAT_SM_ACTIVE : ECAT_SM_ACTIVE | ECAT_SM_REPEAT;
+    ecat_progress progress = ecat_write(channel, IN_ACTIVATE, &activate, 1);
+    if (progress != ECAT_DONE) {
+        return progress;
+    }
+    channel->mailbox_repeat = !channel->mailbox_repeat;
+    return again(channel, asked, LOOK_FOR_ANSWER);
 }
 
 static ecat_progress run(ecat_channel *channel, const transfer *asked, uint32_t *value) {
@@ -163,6 +176,8 @@ static ecat_progress run(ecat_channel *channel, const transfer *asked, uint32_t 
     case LOOK_FOR_OLD:
     case LOOK_FOR_ANSWER:
         return look(channel, asked);
+    case ASK_TO_REPEAT:
+        return ask_to_repeat(channel, asked);
     default:
         return fetch(channel, asked, value);
     }

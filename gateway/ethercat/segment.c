@@ -12,25 +12,15 @@ enum {
     MAX_TRIES = 50,
     LOOK_AGAIN_US = 100000,
     RETRY_REFUSED_US = 1000000,
+    CLEARING_INTERVAL_US = 1000000,
     /* A request's index is its member's number, then the low bits of its channel's sequence. */
     SEQUENCE_BITS = 2,
     SEQUENCE_MASK = (1 << SEQUENCE_BITS) - 1,
+    CLEARING_NUMBER = ECAT_MAX_DEVICES + 1,
     /* A logical address is its member's number, the direction, then the offset. */
     MEMBER_SHIFT = 16,
     DIRECTION_SHIFT = 12,
     MAX_CYCLES_LATE = 127,
-};
-
-/* What an earlier main device left in any device, configured or not, could answer in place of the
- * right one. */
-static const struct {
-    uint16_t offset;
-    uint16_t size;
-    const char *data;
-} clearing[] = {
-    {ECAT_REG_AL_CONTROL, 2, "\x11\x00"},
-    {ECAT_REG_FMMU, 16 * ECAT_FMMU_OCTETS, NULL},
-    {ECAT_REG_STATION, 2, NULL},
 };
 
 static void begin_member(ecat_segment *self, size_t number, const ecat_device_settings *settings,
@@ -56,7 +46,7 @@ void ecat_segment_start(ecat_segment *self, const ecat_host *host,
     self->cycle_us = cycle_us;
     self->member_count = count;
     /* Without devices only surveys follow, and they are to see the states as they are. */
-    self->clearing_step = count > 0 ? 0 : SS_COUNT(clearing) - 1;
+    ecat_clearing_begin(&self->clearing, count > 0 ? ECAT_CLEAR_ALL : ECAT_CLEAR_ADDRESSES);
     for (size_t i = 0; i < count; i++) {
         begin_member(self, i, &devices[i], devices[i].position);
     }
@@ -89,10 +79,6 @@ static void end_survey(ecat_segment *self, bool has_failed) {
     self->members[self->member_count].has_failed = has_failed;
 }
 
-static bool is_clearing(const ecat_segment *self) {
-    return self->clearing_step < SS_COUNT(clearing);
-}
-
 static void report(ecat_segment *self, ecat_member *member, ecat_cause cause, const char *detail) {
     if (cause == member->reported) {
         return;
@@ -106,24 +92,28 @@ static void report(ecat_segment *self, ecat_member *member, ecat_cause cause, co
                                                       .detail = text});
 }
 
-static void clear_again(ecat_segment *self) {
-    self->clearing_step = 0;
-    for (size_t i = 0; i < self->member_count; i++) {
-        ecat_device_restart(&self->members[i].device, 0);
+/* A device that was plugged in with another main device's set-up has answered too. Those that
+ * exchange data are left running while all others are cleared. */
+static void notice_newcomer(ecat_segment *self, const ecat_datagram *answer, uint64_t now_us) {
+    if (answer->working_counter <= 1 || self->member_count == 0 || self->clearing.is_running ||
+        now_us < self->next_clearing_us) {
+        return;
+    }
+    self->next_clearing_us = now_us + CLEARING_INTERVAL_US;
+    ecat_clearing_begin(&self->clearing, ECAT_CLEAR_EACH);
+    for (size_t i = 0; i <= self->member_count; i++) {
+        if (self->members[i].is_active && !self->members[i].device.exchanging) {
+            ecat_device_restart(&self->members[i].device, 0);
+        }
     }
 }
 
 static void handle_failure(ecat_segment *self, ecat_member *member) {
     ecat_device *device = &member->device;
     ecat_cause cause = device->channel.failure;
-    bool shares_address = device->channel.request.working_counter > 1;
     bool may_be_back_soon = cause == ECAT_CAUSE_LOST || device->operational;
     report(self, member, member->has_answered ? cause : ECAT_CAUSE_ABSENT, device->channel.detail);
     ecat_device_restart(device, may_be_back_soon ? LOOK_AGAIN_US : RETRY_REFUSED_US);
-    if (shares_address) {
-        clear_again(self);
-        ecat_pause(&self->broadcast, LOOK_AGAIN_US);
-    }
 }
 
 static void advance(ecat_segment *self, ecat_member *member, uint64_t now_us) {
@@ -157,7 +147,7 @@ static bool take_answer(ecat_channel *channel, const ecat_datagram *answer) {
     return true;
 }
 
-static void take_process_data(ecat_segment *self, const ecat_datagram *answer) {
+static void take_process_data(ecat_segment *self, const ecat_datagram *answer, uint64_t now_us) {
     size_t number = answer->address >> MEMBER_SHIFT;
     if (number >= self->member_count) {
         return;
@@ -175,10 +165,10 @@ static void take_process_data(ecat_segment *self, const ecat_datagram *answer) {
     }
     /* Octets that no device served come back as they were sent. */
     if (answer->working_counter != 1) {
-        device->unserved += 2;
+        notice_newcomer(self, answer, now_us);
         return;
     }
-    device->unserved -= device->unserved > 0;
+    device->unserved_cycles[direction] = 0;
     if (direction == ECAT_INPUTS) {
         member->cycle_taken = answer->index;
         ss_copy(device->images[ECAT_INPUTS], answer->data, answer->size);
@@ -192,13 +182,14 @@ void ecat_segment_receive(ecat_segment *self, uint8_t *frame, size_t size, uint6
     for (ecat_datagram answer; ecat_reader_next(&reader, &answer);) {
         size_t number = answer.index >> SEQUENCE_BITS;
         if (answer.command == ECAT_LRD || answer.command == ECAT_LWR) {
-            take_process_data(self, &answer);
-        } else if (is_clearing(self)) {
-            take_answer(&self->broadcast, &answer);
+            take_process_data(self, &answer, now_us);
+        } else if (self->clearing.is_running) {
+            take_answer(&self->clearing.channel, &answer);
         } else if (number <= self->member_count && self->members[number].is_active &&
                    take_answer(&self->members[number].device.channel, &answer)) {
             self->members[number].has_answered |= answer.working_counter > 0;
             advance(self, &self->members[number], now_us);
+            notice_newcomer(self, &answer, now_us);
         }
     }
 }
@@ -245,55 +236,62 @@ static void add_process_data(ecat_segment *self, ecat_frame *frame, ecat_member 
                                   .data = i == ECAT_OUTPUTS ? device->images[i] : NULL,
                                   .size = (uint16_t)ecat_layout_octets(&device->found.layouts[i])};
         if (datagram.size > 0) {
+            device->unserved_cycles[i]++;
             add(self, frame, &datagram);
         }
     }
 }
 
-static void advance_clearing(ecat_segment *self, uint64_t now_us) {
-    ecat_channel *channel = &self->broadcast;
-    channel->now_us = now_us;
-    while (is_clearing(self) && channel->phase != ECAT_CHANNEL_WAITING) {
-        unsigned step = self->clearing_step;
-        ecat_then(ecat_exchange(channel, ECAT_BWR, ecat_address(0, clearing[step].offset),
-                                clearing[step].data, clearing[step].size),
-                  &self->clearing_step);
+static bool is_exchanging(const void *context, uint16_t position) {
+    const ecat_segment *self = context;
+    for (size_t i = 0; i < self->member_count; i++) {
+        if (self->members[i].device.position == position) {
+            return self->members[i].device.exchanging;
+        }
     }
-    if (!is_clearing(self) || channel->tries < MAX_TRIES) {
+    return false;
+}
+
+static void advance_clearing(ecat_segment *self) {
+    ecat_clearing_advance(&self->clearing, is_exchanging, self);
+    if (!self->clearing.is_running || self->clearing.channel.tries < MAX_TRIES) {
         return;
     }
-    channel->tries = 1;
     for (size_t i = 0; i < self->member_count; i++) {
         ecat_member *member = &self->members[i];
         report(self, member, member->has_answered ? ECAT_CAUSE_LOST : ECAT_CAUSE_ABSENT,
                "no frame comes back");
+        ecat_device_restart(&member->device, 0);
     }
     end_survey(self, true);
+    ecat_clearing_begin(&self->clearing,
+                        self->member_count > 0 ? ECAT_CLEAR_ALL : ECAT_CLEAR_ADDRESSES);
+    ecat_clearing_advance(&self->clearing, is_exchanging, self);
 }
 
 uint64_t ecat_segment_service(ecat_segment *self, uint64_t now_us) {
     ecat_frame frame;
     frame.size = 0;
-    uint64_t due_us = SS_NEVER;
     bool is_cycle = now_us >= self->next_cycle_us;
     self->next_cycle_us = is_cycle ? now_us + self->cycle_us : self->next_cycle_us;
-    advance_clearing(self, now_us);
-    for (size_t i = 0; i <= self->member_count && !is_clearing(self); i++) {
+    advance_clearing(self);
+    bool is_clearing = self->clearing.is_running;
+    uint64_t due_us =
+        is_clearing ? add_request(self, &frame, &self->clearing.channel, CLEARING_NUMBER, now_us)
+                    : SS_NEVER;
+    for (size_t i = 0; i <= self->member_count; i++) {
         ecat_member *member = &self->members[i];
-        if (member->is_active) {
+        if (member->is_active && !is_clearing) {
             advance(self, member, now_us);
         }
         if (member->device.exchanging && is_cycle) {
             add_process_data(self, &frame, member);
         }
-        if (member->is_active) {
+        if (member->is_active && !is_clearing) {
             due_us =
                 ss_earlier(due_us, add_request(self, &frame, &member->device.channel, i, now_us));
         }
         due_us = member->device.exchanging ? ss_earlier(due_us, self->next_cycle_us) : due_us;
-    }
-    if (is_clearing(self)) {
-        due_us = add_request(self, &frame, &self->broadcast, 0, now_us);
     }
     flush(self, &frame);
     return due_us;

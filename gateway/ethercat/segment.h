@@ -7,6 +7,7 @@
 #ifndef GATEWAY_ETHERCAT_SEGMENT_H
 #define GATEWAY_ETHERCAT_SEGMENT_H
 
+#include "gateway/ethercat/clearing.h"
 #include "gateway/ethercat/device.h"
 
 typedef struct {
@@ -37,8 +38,8 @@ typedef struct {
     ecat_member *surveyed;
     uint64_t cycle_us;
     uint64_t next_cycle_us;
-    ecat_channel broadcast; /* Clears all devices before any is started. */
-    unsigned clearing_step;
+    ecat_clearing clearing; /* While it runs, only process data goes on. */
+    uint64_t next_clearing_us;
 } ecat_segment;
 
 /* Takes the devices to OP. Their settings must last as long as the segment. */

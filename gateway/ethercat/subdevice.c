@@ -99,10 +99,19 @@ static bool write_memory(ecat_subdevice *self, size_t start, const uint8_t *data
     if (within(ECAT_REG_AL_CONTROL, start, size)) {
         ecat_subdevice_request_state(self);
     }
+    if (touches((ecat_area){ECAT_REG_SM, SM_REGISTERS_END - ECAT_REG_SM}, start, size)) {
+        ecat_subdevice_check_set_up(self);
+    }
     if (completes(areas[0], start, size)) {
         ecat_subdevice_sm(self, 0)[ECAT_SM_STATUS_AT] |= ECAT_SM_FULL;
     }
-    if (completes(areas[2], start, size)) {
+    /* The last octet alone would hand over the others from an earlier cycle. */
+    if (within(areas[2].start, start, size)) {
+        self->outputs_begun = true;
+        self->has_new_outputs = false;
+    }
+    if (completes(areas[2], start, size) && self->outputs_begun) {
+        self->outputs_begun = false;
         self->outputs_us = self->now_us;
         self->has_new_outputs = self->memory[ECAT_REG_AL_STATUS] == ECAT_OP;
     }

@@ -31,6 +31,7 @@ typedef struct {
     uint8_t memory[ECAT_SUBDEVICE_MEMORY_OCTETS];
     uint64_t now_us;
     uint64_t outputs_us;  /* When they were last written, or OP began. */
+    bool outputs_begun;   /* Their first octet has been written, and their last not yet. */
     bool has_new_outputs; /* The frame in hand has written them, in OP. */
     uint8_t request_counter;
     uint8_t answer_counter;
@@ -57,6 +58,7 @@ static inline uint8_t *ecat_subdevice_sm(ecat_subdevice *self, size_t number) {
 }
 
 void ecat_subdevice_request_state(ecat_subdevice *self);
+void ecat_subdevice_check_set_up(ecat_subdevice *self);
 void ecat_subdevice_serve_mailbox(ecat_subdevice *self);
 
 #endif

@@ -5,7 +5,6 @@
 enum {
     SM_MODE_AND_DIRECTION = 0x0F,
     SM_WRITTEN = 0x01, /* In the status octet. */
-    SM_REPEAT = 0x02,  /* Requested in the activate octet, and acknowledged in the next. */
     MAX_COUNTER = 7,
 };
 
@@ -20,6 +19,7 @@ static void set_status(ecat_subdevice *self, unsigned state, uint16_t code) {
     ss_put_le16(self->memory + ECAT_REG_AL_CODE, code);
     if (status != former) {
         self->outputs_us = self->now_us;
+        self->outputs_begun = false;
         self->has_new_outputs = false;
         self->application.changed(self->application.context, former, status, code);
     }
@@ -29,12 +29,32 @@ static bool is_set_up(ecat_subdevice *self, size_t number) {
     static const uint8_t modes[ECAT_SUBDEVICE_SYNC_MANAGERS] = {0x06, 0x02, 0x04, 0x00};
     const uint8_t *manager = ecat_subdevice_sm(self, number);
     ecat_area area = self->application.areas[number];
-    if ((manager[ECAT_SM_ACTIVATE_AT] & 1) == 0 || ss_get_le16(manager + ECAT_SM_LENGTH_AT) == 0) {
+    if ((manager[ECAT_SM_ACTIVATE_AT] & ECAT_SM_ACTIVE) == 0 ||
+        ss_get_le16(manager + ECAT_SM_LENGTH_AT) == 0) {
         return area.size == 0;
     }
     return ss_get_le16(manager) == area.start &&
            ss_get_le16(manager + ECAT_SM_LENGTH_AT) == area.size &&
            (manager[ECAT_SM_CONTROL_AT] & SM_MODE_AND_DIRECTION) == modes[number];
+}
+
+/* The status code for the first sync manager that a state needs and does not have; or 0. */
+static uint16_t judge_set_up(ecat_subdevice *self, unsigned state) {
+    if (state >= ECAT_PRE_OP && !(is_set_up(self, 0) && is_set_up(self, 1))) {
+        return ECAT_AL_INVALID_MAILBOX;
+    }
+    if (state >= ECAT_SAFE_OP && !is_set_up(self, 2)) {
+        return ECAT_AL_INVALID_OUTPUTS;
+    }
+    return state >= ECAT_SAFE_OP && !is_set_up(self, 3) ? ECAT_AL_INVALID_INPUTS : 0;
+}
+
+/* With its sync managers taken away it would otherwise stay in OP, and without a watchdog. */
+void ecat_subdevice_check_set_up(ecat_subdevice *self) {
+    uint16_t code = judge_set_up(self, status_of(self) & ECAT_STATE_MASK);
+    if (code != 0) {
+        set_status(self, code == ECAT_AL_INVALID_MAILBOX ? ECAT_INIT : ECAT_PRE_OP, code);
+    }
 }
 
 /* The status code for a change of state; 0 if it is allowed. */
@@ -48,13 +68,7 @@ static uint16_t judge(ecat_subdevice *self, unsigned from, unsigned to) {
     if (to > 2 * from) {
         return ECAT_AL_INVALID_CHANGE;
     }
-    if (to > from && !(is_set_up(self, 0) && is_set_up(self, 1))) {
-        return ECAT_AL_INVALID_MAILBOX;
-    }
-    if (to > from && to >= ECAT_SAFE_OP && !is_set_up(self, 2)) {
-        return ECAT_AL_INVALID_OUTPUTS;
-    }
-    return to > from && to >= ECAT_SAFE_OP && !is_set_up(self, 3) ? ECAT_AL_INVALID_INPUTS : 0;
+    return to > from ? judge_set_up(self, to) : 0;
 }
 
 void ecat_subdevice_request_state(ecat_subdevice *self) {
@@ -93,8 +107,8 @@ void ecat_subdevice_serve_mailbox(ecat_subdevice *self) {
         out[ECAT_SM_STATUS_AT] = in[ECAT_SM_STATUS_AT] = 0;
         self->request_counter = self->answer_counter = 0;
     }
-    if ((in[ECAT_SM_ACTIVATE_AT] & SM_REPEAT) != in[ECAT_SM_PDI_AT]) {
-        in[ECAT_SM_PDI_AT] ^= SM_REPEAT;
+    if ((in[ECAT_SM_ACTIVATE_AT] & ECAT_SM_REPEAT) != in[ECAT_SM_PDI_AT]) {
+        in[ECAT_SM_PDI_AT] ^= ECAT_SM_REPEAT;
         in[ECAT_SM_STATUS_AT] = self->answer_counter != 0 ? ECAT_SM_FULL | SM_WRITTEN : 0;
     }
     if (!(out[ECAT_SM_STATUS_AT] & ECAT_SM_FULL) || (in[ECAT_SM_STATUS_AT] & ECAT_SM_FULL)) {

@@ -6,6 +6,12 @@
 
 #include <stdio.h>
 
+/* A frame holds the inputs of the devices before this one. A main device that has since used its
+ * index again would take them for new. */
+enum {
+    MAX_FRAME_AGE_US = 50000
+};
+
 const ss_cause subdevice_causes[SUBDEVICE_CAUSE_COUNT] = {
     [SUBDEVICE_CAUSE_OPERATIONAL] = {"subdevice-operational", SS_EVENT_NOTICE,
                                      "the main device has taken the gateway to OP", NULL},
@@ -155,9 +161,11 @@ static void take_frame(port *self, ethernet_frame *frame) {
     if (!ecat_subdevice_process(&state->device, frame->payload, frame->size, frame->received_us)) {
         return;
     }
-    frame->source.octets[0] |= ETHERNET_RETURNED;
-    ethernet_send(&state->socket, self, &frame->destination, &frame->source, frame->payload,
-                  frame->size);
+    if (state->socket.clock.now_us < frame->received_us + MAX_FRAME_AGE_US) {
+        frame->source.octets[0] |= ETHERNET_RETURNED;
+        ethernet_send(&state->socket, self, &frame->destination, &frame->source, frame->payload,
+                      frame->size);
+    }
     if (state->device.has_new_outputs) {
         deliver_outputs(self, frame->received_us);
     }

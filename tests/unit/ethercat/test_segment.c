@@ -87,8 +87,8 @@ Test(segment, any_frame_of_the_start_up_may_be_lost_or_doubled) {
             line_start(1);
             line.frames_sent = 0;
             const ecat_layout *layouts = line.segment.members[0].device.found.layouts;
-            is_right = line_run_to_op(1, 1500 * MS) && layouts[0].bits == 8 * 13 &&
-                       layouts[1].bits == 8 * 18;
+            is_right = line_run_to_op(1, 200 * MS) && strchr(line.log, ':') == NULL &&
+                       layouts[0].bits == 8 * 13 && layouts[1].bits == 8 * 18;
         }
         cr_assert(is_right, "kind %zu, frame %u: %s", kind, *faults[kind], line.log);
         *faults[kind] = 0;
@@ -139,16 +139,53 @@ Test(segment, a_device_that_stays_in_op_without_serving_data_is_restarted) {
     cr_assert(line_run_to_op(1, 300 * MS));
 }
 
-Test(segment, a_newcomer_with_a_used_address_is_cleared) {
-    line_build(2);
-    line.reach = 1;
-    line_start(1);
-    cr_assert(line_run_to_op(1, 300 * MS));
-    ss_put_le16(line.devices[1].device.memory + ECAT_REG_STATION, 0x1000);
-    line.reach = 2;
-    line_run(50 * MS);
-    assert_logged("working counter 2");
-    cr_assert(line_run_to_op(1, 500 * MS));
+Test(segment, a_newcomer_with_a_used_address_or_fmmu_is_cleared_and_stops_nobody) {
+    static const ecat_area leftovers[] = {{ECAT_REG_STATION, 2},
+                                          {ECAT_REG_FMMU, 2 * ECAT_FMMU_OCTETS}};
+    for (const ecat_area *left = leftovers; left < leftovers + 2; left++) {
+        line_build(3);
+        line.reach = 2;
+        line_start(2);
+        cr_assert(line_run_to_op(2, 300 * MS));
+        uint8_t *newcomer = line.devices[2].device.memory + left->start;
+        memcpy(newcomer, line.devices[0].device.memory + left->start, left->size);
+        line.reach = 3;
+        line.log[0] = '\0';
+        line.devices[0].take_count = line.devices[1].take_count = 0;
+        line_run(400 * MS);
+        cr_assert(ss_all_zero(newcomer, left->size) && line.log[0] == '\0', "%s", line.log);
+        cr_assert(line.devices[0].take_count >= 195 && line.devices[1].take_count >= 199);
+    }
+}
+
+Test(segment, a_break_shorter_than_two_polls_restarts_nothing) {
+    start(2);
+    for (size_t reach = 0; reach < 2; reach++) {
+        line.reach = reach;
+        line_run(39 * MS);
+        line.reach = 2;
+        line_run(500 * MS);
+    }
+    cr_assert_str_empty(line.log);
+}
+
+Test(segment, a_device_whose_process_data_never_comes_back_is_reported) {
+    start(1);
+    for (uint64_t end_us = line.now_us + 250 * MS; line.now_us < end_us; line.now_us += MS) {
+        ecat_segment_service(&line.segment, line.now_us);
+        ecat_frame *frame = &line.queue[0];
+        ecat_reader reader;
+        ecat_reader_begin(&reader, frame->octets, line.queued > 0 ? frame->size : 0);
+        for (ecat_datagram datagram; ecat_reader_next(&reader, &datagram);) {
+            ecat_frame alone = {0};
+            if (datagram.command != ECAT_LRD && ecat_frame_add(&alone, &datagram)) {
+                ss_put_le16(alone.octets + alone.size - 2, datagram.working_counter);
+                ecat_segment_receive(&line.segment, alone.octets, alone.size, line.now_us);
+            }
+        }
+        line.queued = 0;
+    }
+    assert_logged("ethercat-working-counter@0");
 }
 
 static void assert_refused(const char *text) {

@@ -59,6 +59,26 @@ Test(subdevice, outputs_count_only_when_whole_and_in_op_and_the_watchdog_ends_op
     cr_assert_eq(request(ECAT_OP), 0x1B14);
 }
 
+Test(subdevice, the_end_of_the_outputs_does_not_hand_over_an_old_beginning) {
+    reach_op();
+    const ecat_subdevice *device = &line.devices[0].device;
+    cr_assert(pass(ECAT_LWR, 6, 7) == 1 && !device->has_new_outputs);
+    cr_assert(pass(ECAT_LWR, 0, 6) == 1 && !device->has_new_outputs);
+    cr_assert(pass(ECAT_LWR, 6, 7) == 1 && device->has_new_outputs);
+    cr_assert(pass(ECAT_LWR, 6, 7) == 1 && !device->has_new_outputs);
+}
+
+Test(subdevice, it_leaves_op_when_a_sync_manager_is_taken_away) {
+    static const unsigned outcomes[] = {0x1611, 0x1611, 0x1D12, 0x1E12};
+    for (size_t i = 0; i < ECAT_SUBDEVICE_SYNC_MANAGERS; i++) {
+        reach_op();
+        ss_zero(data, ECAT_SM_OCTETS);
+        pass(ECAT_BWR, ecat_address(0, (uint16_t)(ECAT_REG_SM + i * ECAT_SM_OCTETS)),
+             ECAT_SM_OCTETS);
+        cr_assert_eq(request(ECAT_OP), outcomes[i], "sync manager %zu", i);
+    }
+}
+
 Test(subdevice, its_inputs_and_status_cannot_be_written) {
     reach_op();
     memset(data, 0xEE, 8);
