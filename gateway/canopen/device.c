@@ -241,8 +241,11 @@ uint64_t canopen_device_supervise(canopen_device *self, port *owner, uint64_t no
 
 bool canopen_device_next(canopen_device *self, const port *owner, uint64_t now_us,
                          can_message *message) {
+    /* They take turns, so that a client which asks without pause cannot keep the heartbeat back. */
+    bool answers = self->has_answer && !self->answered_last;
     if (self->boot_up_due ||
-        (self->heartbeat_ms != 0 && now_us >= self->heartbeat_due_us && !self->has_answer)) {
+        (self->heartbeat_ms != 0 && now_us >= self->heartbeat_due_us && !answers)) {
+        self->answered_last = false;
         *message = (can_message){CANOPEN_HEARTBEAT_ID + canopen_port_of(owner)->node_id,
                                  1,
                                  {self->boot_up_due ? CANOPEN_BOOT_UP : self->state}};
@@ -252,6 +255,7 @@ bool canopen_device_next(canopen_device *self, const port *owner, uint64_t now_u
     }
     bool has_answer = self->has_answer;
     self->has_answer = false;
+    self->answered_last = has_answer;
     *message = self->answer;
     return has_answer;
 }

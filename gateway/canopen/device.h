@@ -26,6 +26,7 @@ typedef struct {
     canopen_written_srdo srdos[CANOPEN_MAX_SRDOS];
     sdo_server server;
     bool has_answer;
+    bool answered_last; /* Its last frame was no heartbeat. */
     can_message answer;
     canopen_throttle events;
 } canopen_device;

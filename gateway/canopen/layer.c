@@ -55,6 +55,11 @@ uint64_t canopen_service(canopen_layer *self, port *owner, uint64_t now_us) {
         return SS_NEVER;
     }
     uint64_t deadline_us = supervise(self, owner, now_us);
+    /* Behind a blocked bus it would start whatever device has that node-ID by then. */
+    if (self->outgoing.count > 0 &&
+        canopen_manager_revokes(&self->manager, owner, &self->outgoing.messages[0])) {
+        can_outbox_served(&self->outgoing);
+    }
     if (self->outgoing.count > 0) {
         return now_us + WAITING_POLL_US;
     }

@@ -229,6 +229,12 @@ bool canopen_manager_next(canopen_manager *self, port *owner, uint32_t spared_no
     return false;
 }
 
+bool canopen_manager_revokes(const canopen_manager *self, const port *owner,
+                             const can_message *message) {
+    return message->channel == CANOPEN_NMT_ID && message->octets[0] == CANOPEN_NMT_START &&
+           self->nodes[position_of(owner, message->octets[1])].phase < NODE_CONFIRMING;
+}
+
 bool canopen_manager_is_busy(const canopen_manager *self, const port *owner, uint32_t node_id) {
     size_t position = position_of(owner, node_id);
     return position < canopen_port_of(owner)->node_count &&

@@ -46,6 +46,10 @@ uint64_t canopen_manager_supervise(canopen_manager *self, port *owner, uint64_t 
 bool canopen_manager_next(canopen_manager *self, port *owner, uint32_t spared_node, uint64_t now_us,
                           can_message *message);
 
+/* Whether a frame from `next` is a start command for a node that has since had to begin again. */
+bool canopen_manager_revokes(const canopen_manager *self, const port *owner,
+                             const can_message *message);
+
 /* Whether the manager is using that node's SDO channel. */
 bool canopen_manager_is_busy(const canopen_manager *self, const port *owner, uint32_t node_id);
 

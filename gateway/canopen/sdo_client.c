@@ -49,8 +49,11 @@ static void give_up(sdo_client *self, uint32_t code) {
 }
 
 static void take_opening(sdo_client *self, const uint8_t *frame) {
-    if ((frame[0] & SDO_COMMAND_MASK) !=
-        (self->writing ? SDO_DOWNLOAD_ANSWER : SDO_UPLOAD_ANSWER)) {
+    unsigned command = frame[0] & SDO_COMMAND_MASK;
+    if (command == (self->writing ? SDO_UPLOAD_ANSWER : SDO_DOWNLOAD_ANSWER)) {
+        return; /* CAN can double a frame, and an object is read before and after it is written. */
+    }
+    if (command != (self->writing ? SDO_DOWNLOAD_ANSWER : SDO_UPLOAD_ANSWER)) {
         give_up(self, SDO_UNKNOWN_COMMAND);
         return;
     }

@@ -57,7 +57,7 @@ const ss_parameter canopen_link_parameters[CANOPEN_LINK_PARAMETER_COUNT] = {
      .maximum = CANOPEN_MAX_NODE_ID},
     {FIELD(canopen_link_settings, srdo), .label = "SRDO number",
      .help = "SRDO n is object 0x1300 + n: of the managed device, or of the gateway if the port "
-             "has a node_id.",
+             "has an own node-ID.",
      .minimum = 1, .maximum = CANOPEN_MAX_SRDOS},
     {FIELD(canopen_link_settings, mapping), .label = "Device's mapping",
      .help = "The entries of object 0x1380 + n, plain and inverted in turn. If absent, the device "
@@ -66,7 +66,7 @@ const ss_parameter canopen_link_parameters[CANOPEN_LINK_PARAMETER_COUNT] = {
      .count_offset = offsetof(canopen_link_settings, mapping_count)},
     {FIELD(canopen_link_settings, device_refresh_ms), .label = "Device's refresh time",
      .unit = "ms",
-     .help = "For a device that produces. If absent, it keeps its own, up to half of sct_ms.",
+     .help = "For a device that produces. If absent, it keeps its own, up to half of the SCT.",
      .minimum = 1, .maximum = UINT16_MAX},
     {FIELD(canopen_link_settings, device_srvt_ms), .label = "Device's SRVT", .unit = "ms",
      .help = "If absent, the device keeps its own.", .minimum = 1, .maximum = UINT8_MAX},

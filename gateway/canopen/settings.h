@@ -90,11 +90,12 @@ extern const ss_parameter canopen_link_parameters[CANOPEN_LINK_PARAMETER_COUNT];
         {.name = "heartbeat_ms",                                                                   \
          .label = "Own heartbeat",                                                                 \
          .unit = "ms",                                                                             \
-         .help = "With node_id: object 0x1017 until the manager writes it; 0 for no heartbeat.",   \
+         .help = "With an own node-ID: object 0x1017 until the manager writes it; 0 for none.",    \
          .maximum = UINT16_MAX,                                                                    \
          .offset = offsetof(canopen_port_settings, heartbeat_ms)},                                 \
-        CANOPEN_IDENTITY_PARAMETERS(canopen_port_settings,                                         \
-                                    "With node_id: what the gateway shows in object 0x1018.")
+        CANOPEN_IDENTITY_PARAMETERS(                                                               \
+            canopen_port_settings,                                                                 \
+            "With an own node-ID: what the gateway shows in object 0x1018.")
 
 static inline const canopen_port_settings *canopen_port_of(const port *described) {
     return described->settings;

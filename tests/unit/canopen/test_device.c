@@ -104,6 +104,17 @@ Test(device, the_heartbeat_follows_0x1017_and_a_reset_restores_that) {
     cr_assert_eq(rig.deadline_us, SS_NEVER);
 }
 
+Test(device, a_client_that_asks_without_pause_does_not_keep_the_heartbeat_back) {
+    ask("609#2b1710000a000000");
+    rig_clear_logs();
+    for (int i = 0; i < 100; i++) {
+        rig_hear("609#4000100000000000");
+        rig_run_for(MS);
+    }
+    cr_assert(rig_count(rig.frames, "709#7f") >= 9 && rig_count(rig.frames, "589#") >= 89, "%s",
+              rig.frames);
+}
+
 /* Writes the signature that SRDO 2 has with that SCT (EN 50325-5, Table 9). */
 static void sign(uint8_t sct_ms) {
     const uint8_t octets[] = {2, sct_ms, 0, 30, 0x13, 1,    0, 0, 0x14, 1, 0,   0,

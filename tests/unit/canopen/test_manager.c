@@ -151,6 +151,20 @@ Test(manager, only_a_heartbeat_that_may_have_crossed_the_start_can_show_another_
     cr_assert_not_null(strstr(rig.events, "is not Operational (Stopped)\ninterrupted"));
 }
 
+Test(manager, a_start_command_that_waits_for_the_bus_is_dropped_when_the_device_boots) {
+    const can_batch *outgoing = &rig.layer.outgoing;
+    while (rig.layer.manager.nodes[0].phase != NODE_READY && rig.now_us < 200 * MS) {
+        rig_run_for(MS / 2);
+    }
+    rig.now_us += MS;
+    canopen_service(&rig.layer, &rig.port, rig.now_us);
+    cr_assert(outgoing->count == 1 && outgoing->messages[0].octets[0] == 0x01);
+    rig.now_us += 10 * MS;
+    rig_hear("705#00");
+    canopen_service(&rig.layer, &rig.port, rig.now_us);
+    cr_assert(outgoing->count == 1 && outgoing->messages[0].octets[0] == 0x80);
+}
+
 Test(manager, a_new_link_has_its_device_configured_anew) {
     run_until_started();
     rig.port.link_count = 2;

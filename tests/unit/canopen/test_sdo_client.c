@@ -1,5 +1,7 @@
 #include "rig.h"
 
+#include "gateway/sim/dice.h"
+
 #include <criterion/criterion.h>
 #include <string.h>
 
@@ -41,8 +43,18 @@ static const exchange exchanges[] = {
     {"time-out", NULL, {READ, NINE_OCTETS, "", "605#8000200100000405"}, SDO_TIMED_OUT, NULL},
     {"wrong answer",
      NULL,
-     {READ, "585#6000200100000000", "605#8000200101000405"},
+     {READ, "585#2000200100000000", "605#8000200101000405"},
      SDO_UNKNOWN_COMMAND,
+     NULL},
+    {"the doubled answer to a write",
+     NULL,
+     {READ, "585#6000200100000000", "585#4f00200161000000"},
+     SDO_OK,
+     "a"},
+    {"the doubled answer to a read",
+     "abc",
+     {"605#2700200161626300", "585#4f00200161000000", "585#6000200100000000"},
+     SDO_OK,
      NULL},
     {"abort without a code", NULL, {READ, "585#8000200100000000"}, SDO_GENERAL_ERROR, NULL},
     {"expedited write", "abc", {"605#2700200161626300", "585#6000200100000000"}, SDO_OK, NULL},
@@ -99,4 +111,47 @@ Test(sdo_client, a_read_that_never_ends_is_aborted) {
         plays(&client, i % 2 == 0 ? "585#0061626364656667" : "585#1061626364656667");
     }
     cr_assert(client.phase == SDO_FINISHED && client.abort_code == SDO_OUT_OF_MEMORY);
+}
+
+static uint32_t read_kept(void *context, sdo_object object, sdo_value *value) {
+    (void)object;
+    *value = *(sdo_value *)context;
+    return SDO_OK;
+}
+
+static uint32_t write_kept(void *context, sdo_object object, const sdo_value *value, bool exact) {
+    (void)object;
+    *(sdo_value *)context = *value;
+    return exact ? SDO_OK : SDO_WRONG_LENGTH;
+}
+
+static bool transfers(sdo_client *client, sdo_value *kept) {
+    sdo_server server = {0};
+    can_message request;
+    can_message answer = {.channel = 0x585, .size = 8};
+    while (sdo_client_next(client, 100, &request) &&
+           sdo_server_answer(&server, &(sdo_dictionary){kept, read_kept, write_kept},
+                             request.octets, answer.octets)) {
+        sdo_client_receive(client, &answer);
+    }
+    return client->phase == SDO_FINISHED && client->abort_code == SDO_OK &&
+           server.phase == SDO_SERVER_IDLE;
+}
+
+Test(sdo_client, a_value_of_any_size_is_written_and_read_back) {
+    dice random = {1};
+    unsigned failures = 0;
+    for (size_t i = 0; i < 1000; i++) {
+        sdo_value value = {.size = i % (CANOPEN_MAX_VALUE_OCTETS + 1)};
+        sdo_value kept = {.size = 1};
+        dice_fill(&random, value.octets, value.size);
+        sdo_object object = {.index = (uint16_t)dice_roll(&random), .subindex = (uint8_t)i};
+        sdo_client client;
+        sdo_client_write(&client, 5, object, &value);
+        failures += !transfers(&client, &kept);
+        sdo_client_read(&client, 5, object);
+        failures += !transfers(&client, &kept) || client.value.size != value.size ||
+                    memcmp(client.value.octets, value.octets, value.size) != 0;
+    }
+    cr_assert_eq(failures, 0);
 }
