@@ -15,6 +15,7 @@ static void transmit(fdl_station *self, const fdl_frame *frame, uint64_t now_us)
     self->quiet_since_us = now_us + fdl_bits_to_us(&self->settings, size * FDL_BITS_PER_OCTET);
     self->pause_us = idle_time_us(self, self->settings.min_station_delay_bits);
     self->spoke_last = true;
+    self->was_echoed = false;
     self->host.write(self->host.context, octets, size);
 }
 
@@ -150,6 +151,13 @@ static void claim_token(fdl_station *self, uint64_t now_us) {
     self->state = ++self->tries < CLAIM_TOKENS ? FDL_CLAIM_TOKEN : FDL_PASS_TOKEN;
 }
 
+/* Noise after the token, unless it has come in place of the echo, may have been the successor's
+ * first frame. That comes again after one slot time, just when the token would, and both would be
+ * lost. */
+static bool successor_may_repeat(const fdl_station *self) {
+    return self->garbled > 0 && (self->was_echoed || !self->line_echoes);
+}
+
 /* How long the line must be quiet before the next step. */
 static uint64_t patience_us(const fdl_station *self) {
     if (self->reply_due) {
@@ -161,8 +169,9 @@ static uint64_t patience_us(const fdl_station *self) {
         return token_timeout_us(self);
     case FDL_AWAIT_DATA_RESPONSE:
     case FDL_AWAIT_STATUS_RESPONSE:
-    case FDL_CHECK_TOKEN_PASS:
         return self->settings.slot_time_us;
+    case FDL_CHECK_TOKEN_PASS:
+        return (successor_may_repeat(self) ? 2U : 1U) * (uint64_t)self->settings.slot_time_us;
     default:
         return self->pause_us;
     }

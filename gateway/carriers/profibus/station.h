@@ -82,6 +82,8 @@ typedef struct {
     uint64_t pause_us; /* To leave before our next request or token. */
     unsigned garbled;  /* Bursts of noise since the last frame of another station. */
     bool spoke_last;
+    bool line_echoes; /* It has heard a frame of its own. */
+    bool was_echoed;  /* Its last. */
     bool reply_due;
     fdl_frame reply;
 

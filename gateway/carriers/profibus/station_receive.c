@@ -103,7 +103,10 @@ static void hear_response(fdl_station *self, const fdl_frame *frame) {
 
 /* Our own echo or, if we have not just spoken, a station with our address. A newcomer yields. */
 static void hear_own_address(fdl_station *self, uint64_t now_us) {
-    if (self->state == FDL_LISTEN_TOKEN && !self->spoke_last) {
+    if (self->spoke_last) {
+        self->line_echoes = true;
+        self->was_echoed = true;
+    } else if (self->state == FDL_LISTEN_TOKEN) {
         if (now_us >= self->mute_until_us) {
             report(self, FDL_EVENT_ADDRESS_IN_USE, self->ring.own);
         }

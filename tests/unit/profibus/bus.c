@@ -41,6 +41,8 @@ static void on_write(void *context, const uint8_t *octets, size_t size) {
     if (collides) {
         bus.collisions++;
         memset(line.frame.octets, 0xFF, size);
+    } else if (bus.logged == bus.frame_to_garble) {
+        memset(line.frame.octets, 0xFF, size);
     } else if (size == 1 && bus.acks_to_lose > 0) {
         bus.acks_to_lose--;
         line.frame.size = 0;

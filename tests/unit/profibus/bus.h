@@ -37,6 +37,7 @@ typedef struct {
     uint64_t now_us;
     bool echoes;
     unsigned acks_to_lose;
+    size_t frame_to_garble; /* Its number as `logged` counts. */
     unsigned collisions;
     bus_frame log[BUS_LOG]; /* The newest that stations wrote, as a ring. */
     size_t logged;

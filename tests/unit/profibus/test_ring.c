@@ -73,6 +73,26 @@ Test(ring, a_lost_acknowledgement_doubles_nothing) {
     cr_assert(bus.acks_to_lose == 0 && count_events(FDL_EVENT_UNACKNOWLEDGED) == 0);
 }
 
+Test(ring, no_single_garbled_frame_costs_a_station_its_place_or_the_ring_its_token) {
+    for (unsigned i = 0; i < 40; i++) {
+        bus.echoes = i % 2 == 1;
+        start_ring();
+        bool connected = all_connected();
+        bus.frame_to_garble = bus.logged + 1 + i / 2;
+        for (size_t k = 0; k < 3; k++) {
+            connected &= bus_send(&bus.nodes[k], addresses[(k + 1) % 3], BUS_SAP, 7);
+        }
+        bus_run_ms(100);
+        unsigned upsets = count_events(FDL_EVENT_STATION_LOST) +
+                          count_events(FDL_EVENT_TOKEN_LOST) +
+                          count_events(FDL_EVENT_UNACKNOWLEDGED) + bus.collisions;
+        unsigned delivered =
+            bus.nodes[0].delivered + bus.nodes[1].delivered + bus.nodes[2].delivered;
+        cr_assert(connected && upsets == 0 && delivered == 9 && count_events(FDL_EVENT_NOISE) > 0,
+                  "round %u: %u upsets, %u delivered", i, upsets, delivered);
+    }
+}
+
 Test(ring, it_outlasts_noise_and_false_tokens) {
     static const char *const disturbances[] = {"68 F0 F0 68", "DC 04 01", "E5",
                                                "FF FF A2",    "DC 06 06", "DC"};

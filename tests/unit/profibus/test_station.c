@@ -79,6 +79,14 @@ Test(station, a_silent_successor_is_struck_off_after_three_tries) {
     cr_assert_not(bus_send(node, 1, BUS_SAP, 1));
 }
 
+Test(station, after_noise_the_successor_gets_time_to_repeat_itself) {
+    join();
+    bus_inject("DC 02 01");
+    bus_expect("DC 01 02");
+    bus_inject("FF FF FF");
+    cr_assert_eq(bus_expect("DC 01 02"), 2 * SLOT_US);
+}
+
 Test(station, it_leaves_when_the_token_passes_it_by) {
     join();
     hear_station_1_alone(1);
