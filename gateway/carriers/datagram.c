@@ -10,10 +10,11 @@
 enum {
     BATCH = 8,
     MAX_BATCHES = 64,
-    RECEIVE_BUFFER_OCTETS = 1 << 20,
-    OVERFLOW_REPORT_INTERVAL_US = 10000000,
+    /* Datagrams for a peer that does not answer ARP stay charged to the socket, up to 208 KiB for
+     * each. The usual buffer is just as large, so one dead peer would silence all the others. */
+    SEND_BUFFER_OCTETS = 64 << 20,
     OUTAGE_GAP_US = 5000000, /* Failed sends closer together than this are one outage. */
-    CONTROL_OCTETS = RECEIVE_CLOCK_CONTROL_SIZE + CMSG_SPACE(sizeof(uint32_t)),
+    CONTROL_OCTETS = RECEIVE_CLOCK_CONTROL_SIZE + SOCKET_OVERFLOW_CONTROL_SIZE,
 };
 
 typedef struct {
@@ -39,10 +40,8 @@ void datagram_open(datagram_socket *self, port *owner) {
         return;
     }
     *self = (datagram_socket){.is_open = true, .descriptor = descriptor};
-    int on = 1;
-    int buffer_octets = RECEIVE_BUFFER_OCTETS;
-    (void)setsockopt(descriptor, SOL_SOCKET, SO_RXQ_OVFL, &on, sizeof on);
-    (void)setsockopt(descriptor, SOL_SOCKET, SO_RCVBUF, &buffer_octets, sizeof buffer_octets);
+    socket_prepare_receiving(descriptor);
+    socket_set_send_buffer(descriptor, SEND_BUFFER_OCTETS);
     receive_clock_start(&self->clock, descriptor);
     if (bind(descriptor, &address.any, address_size(&address)) != 0) {
         port_fail_errno(owner, listen, errno);
@@ -57,27 +56,6 @@ void datagram_close(datagram_socket *self, port *owner) {
         port_watch(owner, 0, -1, 0);
         close(self->descriptor);
         self->is_open = false;
-    }
-}
-
-static void note_overflow(datagram_socket *self, port *owner, struct msghdr *message) {
-    for (struct cmsghdr *control = CMSG_FIRSTHDR(message); control != NULL;
-         control = CMSG_NXTHDR(message, control)) {
-        if (control->cmsg_level != SOL_SOCKET || control->cmsg_type != SO_RXQ_OVFL) {
-            continue;
-        }
-        uint32_t count = 0;
-        memcpy(&count, CMSG_DATA(control), sizeof count);
-        bool may_report =
-            self->overflow_reported_us == 0 ||
-            self->clock.now_us - self->overflow_reported_us >= OVERFLOW_REPORT_INTERVAL_US;
-        if (count != self->overflow_count && may_report) {
-            port_report(owner, NULL,
-                        &(ss_event){.cause = &port_causes[PORT_CAUSE_OVERFLOW],
-                                    .values = {count - self->overflow_count}});
-            self->overflow_count = count;
-            self->overflow_reported_us = self->clock.now_us;
-        }
     }
 }
 
@@ -97,13 +75,13 @@ void datagram_read(datagram_socket *self, port *owner,
                                                   .msg_controllen = sizeof slots[i].control};
         }
         count = recvmmsg(self->descriptor, messages, BATCH, 0, NULL);
-        if (count < 0 && errno != EAGAIN && errno != EINTR) {
+        if (count < 0 && !socket_error_passes(errno)) {
             port_fail_errno(owner, "receive", errno);
         }
         receive_clock_update(&self->clock);
         for (int i = 0; i < count; i++) {
             struct msghdr *message = &messages[i].msg_hdr;
-            note_overflow(self, owner, message);
+            socket_note_overflow(&self->overflow, owner, message, self->clock.now_us);
             if ((message->msg_flags & MSG_TRUNC) == 0) {
                 handle(owner, &(datagram){room.octets[i], messages[i].msg_len, &slots[i].sender,
                                           receive_clock_time_us(&self->clock, message)});
@@ -136,7 +114,7 @@ bool datagram_send(datagram_socket *self, port *owner, const socket_address *pee
         return true;
     }
     int error = errno;
-    if (error == EAGAIN || error == ENOBUFS || error == EINTR) {
+    if (socket_error_passes(error)) {
         return false;
     }
     bool is_new_outage = self->send_failed_us == 0 || now_us - self->send_failed_us > OUTAGE_GAP_US;

@@ -4,6 +4,7 @@
 
 #include "gateway/carriers/datagram_settings.h"
 #include "gateway/carriers/receive_clock.h"
+#include "gateway/carriers/socket_options.h"
 
 /* EAP's length word allows no more, and it is more than any safety PDU. */
 enum {
@@ -15,8 +16,7 @@ typedef struct {
     bool is_open;
     int descriptor;
     receive_clock clock;
-    uint32_t overflow_count;
-    uint64_t overflow_reported_us;
+    socket_overflow overflow;
     uint64_t send_failed_us; /* 0 if no send has failed yet. */
 } datagram_socket;
 

@@ -1,6 +1,7 @@
 #include "gateway/carriers/ethernet.h"
 
 #include "adapters/octets.h"
+#include "gateway/carriers/background.h"
 #include "gateway/carriers/port_causes.h"
 #include "gateway/support/number.h"
 
@@ -8,6 +9,7 @@
 #include <errno.h>
 #include <net/ethernet.h>
 #include <net/if.h>
+#include <net/if_arp.h>
 #include <netpacket/packet.h>
 #include <stdalign.h>
 #include <stdio.h>
@@ -23,13 +25,6 @@ enum {
 
 const ethernet_address ethernet_broadcast = {{0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF}};
 
-static bool refuse(port *owner, const char *interface, const char *why) {
-    char detail[128];
-    snprintf(detail, sizeof detail, "%s: %s", interface, why);
-    port_fail(owner, &(ss_event){.cause = &port_causes[PORT_CAUSE_LOST], .detail = detail});
-    return false;
-}
-
 /* A name in the abstract namespace belongs to the network namespace, as interfaces do, and goes
  * with the process that holds it. */
 static bool claim(ethernet_socket *self, int index) {
@@ -43,19 +38,19 @@ static bool claim(ethernet_socket *self, int index) {
 static const char *examine(ethernet_socket *self, const char *interface, int *index) {
     struct ifreq request = {0};
     snprintf(request.ifr_name, sizeof request.ifr_name, "%s", interface);
-    if (ioctl(self->claim, SIOCGIFFLAGS, &request) != 0) {
+    if (ioctl(self->claim, SIOCGIFHWADDR, &request) != 0) {
         return strerror(errno);
     }
-    if (request.ifr_flags & IFF_LOOPBACK) {
+    if (request.ifr_hwaddr.sa_family != ARPHRD_ETHER) {
         return "it is not an Ethernet interface";
+    }
+    memcpy(self->own.octets, request.ifr_hwaddr.sa_data, sizeof self->own.octets);
+    if (ioctl(self->claim, SIOCGIFFLAGS, &request) != 0) {
+        return strerror(errno);
     }
     if (!(request.ifr_flags & IFF_RUNNING)) {
         return request.ifr_flags & IFF_UP ? "it has no link" : "it is down";
     }
-    if (ioctl(self->claim, SIOCGIFHWADDR, &request) != 0) {
-        return strerror(errno);
-    }
-    memcpy(self->own.octets, request.ifr_hwaddr.sa_data, sizeof self->own.octets);
     if (ioctl(self->claim, SIOCGIFINDEX, &request) != 0) {
         return strerror(errno);
     }
@@ -68,6 +63,7 @@ static const char *attach(ethernet_socket *self, int index, bool promiscuous) {
     if (self->descriptor < 0) {
         return errno == EPERM ? "a raw socket needs CAP_NET_RAW" : strerror(errno);
     }
+    socket_prepare_receiving(self->descriptor);
     receive_clock_start(&self->clock, self->descriptor);
     struct sockaddr_ll address = {
         .sll_family = AF_PACKET, .sll_protocol = htons(ETHERCAT_TYPE), .sll_ifindex = index};
@@ -83,14 +79,16 @@ static const char *attach(ethernet_socket *self, int index, bool promiscuous) {
 bool ethernet_open(ethernet_socket *self, port *owner, const char *interface, bool promiscuous) {
     int claim_socket = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
     if (claim_socket < 0) {
-        return refuse(owner, interface, strerror(errno));
+        port_fail_errno(owner, interface, errno);
+        return false;
     }
     *self = (ethernet_socket){.is_open = true, .descriptor = -1, .claim = claim_socket};
     int index = 0;
     const char *obstacle = examine(self, interface, &index);
     obstacle = obstacle != NULL ? obstacle : attach(self, index, promiscuous);
     if (obstacle != NULL) {
-        return refuse(owner, interface, obstacle);
+        port_fail_because(owner, interface, obstacle);
+        return false;
     }
     port_watch(owner, 0, self->descriptor, PORT_READABLE);
     port_up(owner);
@@ -100,7 +98,7 @@ bool ethernet_open(ethernet_socket *self, port *owner, const char *interface, bo
 void ethernet_close(ethernet_socket *self, port *owner) {
     if (self->is_open && self->descriptor >= 0) {
         port_watch(owner, 0, -1, 0);
-        close(self->descriptor);
+        background_close(self->descriptor);
     }
     if (self->is_open) {
         close(self->claim);
@@ -112,19 +110,21 @@ void ethernet_read(ethernet_socket *self, port *owner,
                    void (*handle)(port *owner, ethernet_frame *received)) {
     for (int i = 0; i < MAX_FRAMES_PER_TURN; i++) {
         uint8_t octets[ETH_FRAME_LEN];
-        alignas(struct cmsghdr) uint8_t control[RECEIVE_CLOCK_CONTROL_SIZE];
+        alignas(struct cmsghdr)
+            uint8_t control[RECEIVE_CLOCK_CONTROL_SIZE + SOCKET_OVERFLOW_CONTROL_SIZE];
         struct msghdr message = {.msg_iov = &(struct iovec){octets, sizeof octets},
                                  .msg_iovlen = 1,
                                  .msg_control = control,
                                  .msg_controllen = sizeof control};
         ssize_t size = recvmsg(self->descriptor, &message, 0);
         if (size < 0) {
-            if (errno != EAGAIN && errno != EINTR) {
+            if (!socket_error_passes(errno)) {
                 port_fail_errno(owner, "receive", errno);
             }
             return;
         }
         receive_clock_update(&self->clock);
+        socket_note_overflow(&self->overflow, owner, &message, self->clock.now_us);
         if (size >= ETH_HLEN && (message.msg_flags & MSG_TRUNC) == 0) {
             ethernet_frame frame = {.payload = octets + ETH_HLEN,
                                     .size = (size_t)size - ETH_HLEN,
@@ -146,9 +146,9 @@ void ethernet_send(ethernet_socket *self, port *owner, const ethernet_address *d
                             {(void *)payload, size},
                             {padding, size < sizeof padding ? sizeof padding - size : 0}};
     struct msghdr message = {.msg_iov = parts, .msg_iovlen = SS_COUNT(parts)};
-    if (sendmsg(self->descriptor, &message, 0) < 0 && errno != EAGAIN && errno != ENOBUFS &&
-        errno != EINTR) {
-        port_fail_errno(owner, "send", errno);
+    if (sendmsg(self->descriptor, &message, 0) < 0 && !socket_error_passes(errno)) {
+        port_fail_because(owner, "send",
+                          errno == EMSGSIZE ? "the interface's MTU is too small" : strerror(errno));
     }
 }
 

@@ -4,6 +4,7 @@
 
 #include "gateway/carriers/carrier.h"
 #include "gateway/carriers/receive_clock.h"
+#include "gateway/carriers/socket_options.h"
 
 enum {
     ETHERNET_INTERFACE_LENGTH = 15,
@@ -41,6 +42,7 @@ typedef struct {
     int claim; /* Keeps other processes of this program off the interface. */
     ethernet_address own;
     receive_clock clock;
+    socket_overflow overflow;
 } ethernet_socket;
 
 /* Calls port_up and returns true, or calls port_fail. A promiscuous socket gets the frames for any

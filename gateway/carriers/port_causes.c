@@ -20,8 +20,12 @@ const ss_cause port_causes[PORT_CAUSE_COUNT] = {
                                 "Check that the network interface is up, and the routes."},
 };
 
-void port_fail_errno(port *self, const char *action, int error) {
-    char detail[128];
-    snprintf(detail, sizeof detail, "%s: %s", action, strerror(error));
+void port_fail_because(port *self, const char *subject, const char *why) {
+    char detail[192];
+    snprintf(detail, sizeof detail, "%s: %s", subject, why);
     port_fail(self, &(ss_event){.cause = &port_causes[PORT_CAUSE_LOST], .detail = detail});
+}
+
+void port_fail_errno(port *self, const char *action, int error) {
+    port_fail_because(self, action, strerror(error));
 }

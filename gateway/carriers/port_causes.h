@@ -16,7 +16,10 @@ enum {
 
 extern const ss_cause port_causes[PORT_CAUSE_COUNT];
 
-/* port_fail with PORT_CAUSE_LOST and the detail "ACTION: the text of the errno value". */
+/* port_fail with PORT_CAUSE_LOST and the detail "SUBJECT: WHY". */
+void port_fail_because(port *self, const char *subject, const char *why);
+
+/* The same with "ACTION: the text of the errno value". */
 void port_fail_errno(port *self, const char *action, int error);
 
 #endif

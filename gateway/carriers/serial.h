@@ -4,11 +4,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Opens a serial device raw and non-blocking, with 8 data bits, one stop bit and empty queues.
- * Returns its descriptor, or -1 with errno set. */
-int serial_open(const char *device, uint32_t baud, bool even_parity);
+/* Opens and locks a serial device, raw and non-blocking, with 8 data bits, one stop bit and empty
+ * queues. Returns NULL, or why it cannot be used. */
+const char *serial_open(const char *device, uint32_t baud, bool even_parity, int *descriptor);
 
-/* Discards what has not been sent. Without that, closing would wait for it. */
-void serial_discard_output(int descriptor);
+/* Discards what has not been sent, gives up the lock and does not wait. */
+void serial_close(int descriptor);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "gateway/carriers/port_causes.h"
 #include "gateway/carriers/serial.h"
+#include "gateway/carriers/socket_options.h"
 #include "gateway/support/address.h"
 
 #include <errno.h>
@@ -55,17 +56,13 @@ const char *stream_mirror_device(const char *device, char *far_device) {
     return NULL;
 }
 
-static void set_option(int descriptor, int level, int name, int value) {
-    (void)setsockopt(descriptor, level, name, &value, sizeof value);
-}
-
 static bool become_open(stream *self, port *owner) {
     if (!self->is_serial) {
-        set_option(self->descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
-        set_option(self->descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
-        set_option(self->descriptor, IPPROTO_TCP, TCP_KEEPIDLE, PROBE_INTERVAL_S);
-        set_option(self->descriptor, IPPROTO_TCP, TCP_KEEPINTVL, PROBE_INTERVAL_S);
-        set_option(self->descriptor, IPPROTO_TCP, TCP_KEEPCNT, PROBE_COUNT);
+        socket_try_option(self->descriptor, IPPROTO_TCP, TCP_NODELAY, 1);
+        socket_try_option(self->descriptor, SOL_SOCKET, SO_KEEPALIVE, 1);
+        socket_try_option(self->descriptor, IPPROTO_TCP, TCP_KEEPIDLE, PROBE_INTERVAL_S);
+        socket_try_option(self->descriptor, IPPROTO_TCP, TCP_KEEPINTVL, PROBE_INTERVAL_S);
+        socket_try_option(self->descriptor, IPPROTO_TCP, TCP_KEEPCNT, PROBE_COUNT);
     }
     receive_clock_start(&self->clock, self->descriptor);
     self->phase = STREAM_OPEN;
@@ -84,7 +81,7 @@ static void open_socket(stream *self, port *owner, const char *device, uint64_t 
     bool started = false;
     if (after(device, LISTEN_PREFIX) != NULL) {
         self->phase = STREAM_LISTENING;
-        set_option(self->descriptor, SOL_SOCKET, SO_REUSEADDR, 1);
+        socket_try_option(self->descriptor, SOL_SOCKET, SO_REUSEADDR, 1);
         started = bind(self->descriptor, &address.any, address_size(&address)) == 0 &&
                   listen(self->descriptor, 1) == 0;
     } else {
@@ -108,9 +105,10 @@ bool stream_open(stream *self, port *owner, const stream_options *options, uint6
         open_socket(self, owner, options->device, now_us);
         return false;
     }
-    self->descriptor = serial_open(options->device, options->baud, options->even_parity);
-    if (self->descriptor < 0) {
-        port_fail_errno(owner, options->device, errno);
+    const char *obstacle =
+        serial_open(options->device, options->baud, options->even_parity, &self->descriptor);
+    if (obstacle != NULL) {
+        port_fail_because(owner, options->device, obstacle);
         return false;
     }
     return become_open(self, owner);
@@ -119,7 +117,7 @@ bool stream_open(stream *self, port *owner, const stream_options *options, uint6
 static bool accept_client(stream *self, port *owner) {
     int client = accept4(self->descriptor, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
     if (client < 0) {
-        if (errno != EAGAIN && errno != ECONNABORTED) {
+        if (!socket_error_passes(errno) && errno != ECONNABORTED) {
             port_fail_errno(owner, "accept", errno);
         }
         return false;
@@ -178,7 +176,7 @@ size_t stream_read(stream *self, port *owner, uint8_t *octets, size_t capacity,
     if (size == 0) {
         port_fail(owner, &(ss_event){.cause = &port_causes[PORT_CAUSE_LOST],
                                      .detail = "the far end has closed the connection"});
-    } else if (size < 0 && errno != EAGAIN && errno != EINTR) {
+    } else if (size < 0 && !socket_error_passes(errno)) {
         port_fail_errno(owner, "read", errno);
     }
     if (size <= 0) {
@@ -192,7 +190,7 @@ size_t stream_read(stream *self, port *owner, uint8_t *octets, size_t capacity,
 size_t stream_write(stream *self, port *owner, const uint8_t *octets, size_t size) {
     ssize_t written = self->is_serial ? write(self->descriptor, octets, size)
                                       : send(self->descriptor, octets, size, MSG_NOSIGNAL);
-    if (written < 0 && errno != EAGAIN && errno != EINTR) {
+    if (written < 0 && !socket_error_passes(errno)) {
         port_fail_errno(owner, "write", errno);
     }
     return written > 0 ? (size_t)written : 0;
@@ -204,6 +202,15 @@ size_t stream_pending_octets(const stream *self) {
     return known && pending > 0 ? (size_t)pending : 0;
 }
 
+static void close_socket(const stream *self) {
+    if (self->phase == STREAM_CONNECTING || stream_pending_octets(self) > 0) {
+        /* An orderly close would go on sending what is queued, however late. */
+        struct linger at_once = {.l_onoff = 1, .l_linger = 0};
+        (void)setsockopt(self->descriptor, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+    }
+    close(self->descriptor);
+}
+
 void stream_close(stream *self, port *owner) {
     if (self->phase == STREAM_CLOSED) {
         return;
@@ -211,12 +218,9 @@ void stream_close(stream *self, port *owner) {
     port_watch(owner, DATA_WATCH, -1, 0);
     port_watch(owner, LISTEN_WATCH, -1, 0);
     if (self->is_serial) {
-        serial_discard_output(self->descriptor);
-    } else if (self->phase == STREAM_CONNECTING || stream_pending_octets(self) > 0) {
-        /* An orderly close would go on sending what is queued, however late. */
-        struct linger at_once = {.l_onoff = 1, .l_linger = 0};
-        (void)setsockopt(self->descriptor, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+        serial_close(self->descriptor);
+    } else {
+        close_socket(self);
     }
-    close(self->descriptor);
     self->phase = STREAM_CLOSED;
 }

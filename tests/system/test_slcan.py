@@ -74,6 +74,8 @@ class Device:
 @contextlib.contextmanager
 def device_behind(descriptor):
     """python-can only connects, so a thread carries its octets to and from the gateway's line."""
+    assert select.select([descriptor], [], [], PATIENCE_S)[0], "the gateway sends no set-up"
+    time.sleep(0.05)  # What comes just after the set-up counts as left over in the adapter.
     with socket.create_server(("127.0.0.1", 0)) as server:
         device = Device(server.getsockname()[1])
         client, _ = server.accept()

@@ -125,9 +125,9 @@ class Scenarios:
                                "--srvt-ms", "255", log)
         assert verdict.splitlines()[-1] == "valid", verdict
 
-    def extended_and_remote_frames_are_no_data(self):
+    def extended_remote_and_fd_frames_are_no_data(self):
         listener = Listener("purged")
-        feed(2, before="00000101#55 00000102#AA 00000001# 101#R 701#05")
+        feed(2, before="00000101#55 00000102#AA 00000001# 101#R 701#05 101##055 102##0AA")
         assert (0x101, 0x55) not in listener.until_pairs(2).frames
         assert self.new_faults("rtr") == []
 
@@ -188,7 +188,7 @@ class Scenarios:
 NAMES = [
     "bus_that_comes_up_late_is_no_fault",
     "candump_log_of_the_output_verifies",
-    "extended_and_remote_frames_are_no_data",
+    "extended_remote_and_fd_frames_are_no_data",
     "no_old_value_leaves_after_a_blockage",
     "link_down_is_a_fault_and_heals",
     "deleted_interfaces_are_opened_again",

@@ -25,4 +25,7 @@ can_listeners *can_listeners_bind(const port *described, arena *memory);
 void can_listeners_deliver(const can_listeners *listeners, port *owner, const can_message *message,
                            uint64_t received_us);
 
+/* For a port that closes. The first frame after it opens again may be the end of a pair. */
+void can_listeners_reset(const port *owner);
+
 #endif

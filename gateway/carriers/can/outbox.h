@@ -25,7 +25,8 @@ typedef struct {
 /* The state of a link on a CAN port. */
 typedef struct {
     can_batch batch;
-    bool adopted; /* These two are for gateway/canopen/gate.h. */
+    bool has_heard; /* Since the port opened. */
+    bool adopted;   /* These two are for gateway/canopen/gate.h. */
     bool open;
 } can_link_state;
 

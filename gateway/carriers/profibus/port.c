@@ -5,6 +5,7 @@
 enum {
     READ_OCTETS = 1024,
     READS_PER_TURN = 8,
+    SETTLING_SLOTS = 2, /* Well below the silence after which a station claims the token. */
     /* A bad line would otherwise fill the history with the same warning. */
     WARNING_INTERVAL_US = 10000000,
 };
@@ -114,6 +115,7 @@ static void on_report(void *context, fdl_event event, uint64_t value) {
 
 static void start_station(port *self, uint64_t now_us) {
     profibus_port *state = self->state;
+    state->settled_us = now_us + SETTLING_SLOTS * (uint64_t)bus_of(self)->slot_time_us;
     state->written_octets = 0;
     state->watched_octets = 0;
     state->watched_us = now_us;
@@ -152,7 +154,7 @@ void profibus_ready(port *self, unsigned watch, unsigned events, uint64_t now_us
     for (unsigned reads = 0; reads < READS_PER_TURN && size == sizeof octets; reads++) {
         uint64_t received_us = now_us;
         size = stream_read(&state->line, self, octets, sizeof octets, &received_us);
-        if (size > 0) {
+        if (size > 0 && received_us >= state->settled_us) {
             fdl_station_receive(&state->station, octets, size, received_us);
         }
     }

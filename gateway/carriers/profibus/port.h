@@ -13,7 +13,8 @@ typedef struct {
 typedef struct {
     stream line;
     fdl_station station;
-    uint64_t now_us; /* For the station's callbacks. */
+    uint64_t now_us;     /* For the station's callbacks. */
+    uint64_t settled_us; /* What arrives before this may have waited in an adapter. */
     uint64_t written_octets;
     uint64_t watched_octets; /* So many had been written at watched_us. */
     uint64_t watched_us;

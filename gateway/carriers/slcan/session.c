@@ -5,13 +5,9 @@
 #include "gateway/carriers/can/listeners.h"
 #include "gateway/carriers/port_causes.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/param.h>
-#include <unistd.h>
 
 enum {
     SERIAL_MAX_QUEUE_MS = 100,
@@ -20,6 +16,7 @@ enum {
     SERIAL_BATCHES_AT_ONCE = 4, /* Eight frames, the smallest queue among common adapters. */
     BUS_LEAD_US = 2000,
     POLL_US = 500,
+    SETTLING_US = 20000,
     SET_UP_ANSWER_US = 250000,
     READ_OCTETS = 1024,
     MAX_READS = 256,
@@ -48,25 +45,15 @@ uint64_t slcan_max_queue_us(const slcan_settings *settings) {
 static void begin(port *self) {
     slcan_session *session = self->state;
     session->set_up_due = !plays_the_adapter(self->settings);
+    session->settled_us = session->set_up_due ? SS_NEVER : 0;
     port_up(self);
-}
-
-/* Opening empties the device's queues and closes its channel, so a scan or a second gateway must be
- * turned away before that. Any other failure is left for the opening to report. */
-static bool is_held_elsewhere(slcan_session *session, const char *device) {
-    session->lock = open(device, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
-    session->has_lock = session->lock >= 0;
-    return session->has_lock && flock(session->lock, LOCK_EX | LOCK_NB) != 0 &&
-           errno == EWOULDBLOCK;
 }
 
 void slcan_open(port *self, uint64_t now_us) {
     const slcan_settings *settings = self->settings;
     slcan_session *session = self->state;
     stream_options options = {.device = settings->device, .baud = settings->baud};
-    if (!is_tcp(settings) && is_held_elsewhere(session, settings->device)) {
-        port_fail_errno(self, "another program holds the device", EBUSY);
-    } else if (stream_open(&session->line, self, &options, now_us)) {
+    if (stream_open(&session->line, self, &options, now_us)) {
         begin(self);
     }
 }
@@ -74,10 +61,8 @@ void slcan_open(port *self, uint64_t now_us) {
 void slcan_close(port *self) {
     slcan_session *session = self->state;
     stream_close(&session->line, self);
-    if (session->has_lock) {
-        close(session->lock);
-    }
     can_outbox_clear(self);
+    can_listeners_reset(self);
     canopen_gate_reset(self);
     memset(session, 0, sizeof *session);
 }
@@ -95,7 +80,9 @@ static void take_octet(port *self, uint8_t octet, uint64_t received_us) {
     can_message message;
     slcan_item item = slcan_read(&session->reader, octet, &message);
     if (item == SLCAN_FRAME) {
-        can_listeners_deliver(port_tables(self), self, &message, received_us);
+        if (received_us >= session->settled_us) {
+            can_listeners_deliver(port_tables(self), self, &message, received_us);
+        }
         canopen_receive(&session->canopen, self, &message, received_us);
     } else if (item == SLCAN_MALFORMED) {
         warn_once(self, SLCAN_CAUSE_MALFORMED);
@@ -200,6 +187,9 @@ static bool write_set_up(port *self, uint64_t now_us) {
                                         : snprintf(text, sizeof text, "%sC\rO\r", start);
     session->set_up_due = !write_text(self, text, (size_t)length, now_us);
     session->set_up_us = now_us;
+    if (!session->set_up_due) {
+        session->settled_us = ss_earlier(session->settled_us, now_us + SETTLING_US);
+    }
     return !session->set_up_due;
 }
 

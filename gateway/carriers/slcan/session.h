@@ -24,12 +24,11 @@ typedef struct {
 
 typedef struct {
     stream line;
-    bool has_lock;
-    int lock;
     slcan_reader reader;
     bool reported[SLCAN_CAUSE_COUNT]; /* Each warning comes once for each opening. */
     bool set_up_due;
     uint64_t set_up_us;
+    uint64_t settled_us; /* Frames before this may have waited in the adapter since its last use. */
     /* The rest of a text of which the kernel took only a part. */
     char tail[CAN_BATCH_FRAMES * SLCAN_LINE_CAPACITY];
     size_t tail_length;

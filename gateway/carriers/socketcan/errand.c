@@ -1,5 +1,8 @@
 #include "gateway/carriers/socketcan/errand.h"
 
+#include "gateway/carriers/background.h"
+#include "gateway/carriers/socket_options.h"
+
 #include <errno.h>
 #include <libsocketcan.h>
 #include <linux/can.h>
@@ -7,26 +10,21 @@
 #include <linux/can/raw.h>
 #include <linux/rtnetlink.h>
 #include <linux/sockios.h>
-#include <pthread.h>
-#include <signal.h>
-#include <stdint.h>
+#include <net/if_arp.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum {
-    STACK_OCTETS = 256 * 1024,
-    RECEIVE_BUFFER_OCTETS = 1024 * 1024,
-};
+static bool refuse(errand *job, int error, const char *action) {
+    job->error = error;
+    job->failed_action = action;
+    return false;
+}
 
 static bool succeeded(errand *job, int result, const char *action) {
-    if (result < 0) {
-        job->error = errno != 0 ? errno : EIO;
-        job->failed_action = action;
-    }
-    return result >= 0;
+    return result >= 0 || refuse(job, errno != 0 ? errno : EIO, action);
 }
 
 static struct ifreq request_for(const errand *job) {
@@ -42,27 +40,32 @@ static bool has_controller(const errand *job) {
     return access(path, F_OK) == 0;
 }
 
-static bool is_running(errand *job) {
+static bool is_can(errand *job) {
     struct ifreq request = request_for(job);
-    if (!succeeded(job, ioctl(job->socket, SIOCGIFFLAGS, &request), "find the interface")) {
+    return succeeded(job, ioctl(job->socket, SIOCGIFHWADDR, &request), "find the interface") &&
+           (request.ifr_hwaddr.sa_family == ARPHRD_CAN ||
+            refuse(job, ENODEV, "find a CAN interface of this name"));
+}
+
+/* IFF_RUNNING follows a bus-off up to a second late, so the controller itself is asked too. */
+static bool is_running(errand *job, int any_socket) {
+    struct ifreq request = request_for(job);
+    if (!succeeded(job, ioctl(any_socket, SIOCGIFFLAGS, &request), "find the interface")) {
         return false;
     }
-    if ((request.ifr_flags & IFF_RUNNING) != 0) {
-        return true;
-    }
     int state = 0;
-    __u32 restart_ms = 0;
-    bool bus_off = (request.ifr_flags & IFF_UP) != 0 && has_controller(job) &&
-                   can_get_state(job->interface, &state) == 0 && state == CAN_STATE_BUS_OFF;
+    if ((request.ifr_flags & IFF_UP) == 0 || !has_controller(job) ||
+        can_get_state(job->interface, &state) != 0 || state != CAN_STATE_BUS_OFF) {
+        return (request.ifr_flags & IFF_RUNNING) != 0 || refuse(job, ENETDOWN, "use the interface");
+    }
     /* With restart-ms set, the kernel restarts the controller itself. The next attempt to open sees
      * whether either has worked. */
-    if (bus_off && job->may_restart && can_get_restart_ms(job->interface, &restart_ms) == 0 &&
+    __u32 restart_ms = 0;
+    if (job->may_restart && can_get_restart_ms(job->interface, &restart_ms) == 0 &&
         restart_ms == 0) {
         can_do_restart(job->interface);
     }
-    job->error = ENETDOWN;
-    job->failed_action = bus_off ? "leave bus-off" : "use the interface";
-    return false;
+    return refuse(job, ENETDOWN, "leave bus-off");
 }
 
 static bool set_option(errand *job, int level, int name, int value) {
@@ -75,13 +78,12 @@ static bool bind_socket(errand *job) {
     if (!succeeded(job, ioctl(job->socket, SIOCGIFINDEX, &request), "find the interface")) {
         return false;
     }
+    socket_prepare_receiving(job->socket);
     struct sockaddr_can address = {.can_family = AF_CAN, .can_ifindex = request.ifr_ifindex};
     return succeeded(job, setsockopt(job->socket, SOL_CAN_RAW, CAN_RAW_FILTER, NULL, 0),
                      "set up the CAN socket") &&
            set_option(job, SOL_CAN_RAW, CAN_RAW_RECV_OWN_MSGS, 1) &&
            set_option(job, SOL_CAN_RAW, CAN_RAW_ERR_FILTER, CAN_ERR_BUSOFF | CAN_ERR_CRTL) &&
-           set_option(job, SOL_SOCKET, SO_RXQ_OVFL, 1) &&
-           set_option(job, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_OCTETS) &&
            succeeded(job, bind(job->socket, (struct sockaddr *)&address, sizeof address),
                      "bind to the interface as CAN");
 }
@@ -89,7 +91,7 @@ static bool bind_socket(errand *job) {
 static void open_socket(errand *job) {
     job->socket = socket(PF_CAN, SOCK_RAW | SOCK_NONBLOCK | SOCK_CLOEXEC, CAN_RAW);
     if (succeeded(job, job->socket, "open a CAN socket") &&
-        !(is_running(job) && bind_socket(job))) {
+        !(is_can(job) && is_running(job, job->socket) && bind_socket(job))) {
         close(job->socket);
         job->socket = -1;
     }
@@ -135,8 +137,7 @@ static void cycle_interface(errand *job) {
     } refusal;
     if (succeeded(job, (int)send(route, steps, sizeof steps, 0), action) &&
         recv(route, &refusal, sizeof refusal, 0) == sizeof refusal) {
-        job->error = -refusal.body.error;
-        job->failed_action = action;
+        refuse(job, -refusal.body.error, action);
     }
     close(route);
 }
@@ -144,26 +145,25 @@ static void cycle_interface(errand *job) {
 /* Only stopping a controller takes a frame out of it. A virtual interface has none, and stays up
  * for the other programs on it. One that somebody has taken down meanwhile stays down. */
 static void purge(errand *job, int any_socket) {
-    struct ifreq request = request_for(job);
-    if (!has_controller(job)) {
-        empty_queue(job, any_socket);
-    } else if (ioctl(any_socket, SIOCGIFFLAGS, &request) == 0 &&
-               (request.ifr_flags & IFF_RUNNING) != 0) {
+    job->is_unusable = !is_running(job, any_socket);
+    if (job->is_unusable) {
+        return;
+    }
+    if (has_controller(job)) {
         cycle_interface(job);
+    } else {
+        empty_queue(job, any_socket);
     }
 }
 
 static void *work(void *argument) {
-    int channel = (int)(intptr_t)argument;
+    int channel = background_descriptor(argument);
     errand job;
     if (recv(channel, &job, sizeof job, 0) == sizeof job) {
         if (job.kind == ERRAND_OPEN) {
             open_socket(&job);
-        } else if (job.kind == ERRAND_PURGE) {
-            purge(&job, channel);
         } else {
-            close(job.socket);
-            job.socket = -1;
+            purge(&job, channel);
         }
         if (send(channel, &job, sizeof job, MSG_NOSIGNAL) < 0 && job.socket >= 0) {
             close(job.socket);
@@ -173,33 +173,13 @@ static void *work(void *argument) {
     return NULL;
 }
 
-/* Returns 0 or an errno value. */
-static int start_thread(int channel) {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, STACK_OCTETS);
-    pthread_attr_setinheritsched(&attributes, PTHREAD_EXPLICIT_SCHED);
-    pthread_attr_setschedpolicy(&attributes, SCHED_OTHER);
-    pthread_attr_setschedparam(&attributes, &(struct sched_param){0});
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    pthread_t thread;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): by value, so that no memory is shared.
-    int error = pthread_create(&thread, &attributes, work, (void *)(intptr_t)channel);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    pthread_attr_destroy(&attributes);
-    return error;
-}
-
 int errand_start(const errand *request) {
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends) < 0) {
         return -1;
     }
-    int error = send(ends[0], request, sizeof *request, 0) < 0 ? errno : start_thread(ends[1]);
+    int error =
+        send(ends[0], request, sizeof *request, 0) < 0 ? errno : background_start(work, ends[1]);
     if (error != 0) {
         close(ends[0]);
         close(ends[1]);
@@ -218,16 +198,7 @@ void errand_end(int descriptor) {
     shutdown(descriptor, SHUT_RD);
     errand result;
     if (errand_result(descriptor, &result) && result.socket >= 0) {
-        close(result.socket);
+        background_close(result.socket);
     }
     close(descriptor);
-}
-
-void errand_close_socket(int can_socket) {
-    int descriptor = errand_start(&(errand){.kind = ERRAND_CLOSE, .socket = can_socket});
-    if (descriptor >= 0) {
-        errand_end(descriptor);
-    } else {
-        close(can_socket);
-    }
 }

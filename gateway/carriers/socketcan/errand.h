@@ -1,5 +1,5 @@
-/* The calls on a CAN interface that can sleep in the kernel for milliseconds or more. Each runs on
- * a short-lived thread of ordinary priority that shares no memory with the loop. */
+/* The calls on a CAN interface that can sleep in the kernel for milliseconds or more. Each runs in
+ * the background. */
 #ifndef GATEWAY_CARRIERS_SOCKETCAN_ERRAND_H
 #define GATEWAY_CARRIERS_SOCKETCAN_ERRAND_H
 
@@ -9,15 +9,15 @@
 typedef enum {
     ERRAND_OPEN,  /* Gives a bound socket that has no filters yet, and so receives no data. */
     ERRAND_PURGE, /* Discards all that waits to be sent on the interface. */
-    ERRAND_CLOSE,
 } errand_kind;
 
 typedef struct {
     errand_kind kind;
     char interface[IF_NAMESIZE];
-    bool may_restart; /* ERRAND_OPEN may restart a controller that is bus-off. */
-    int socket;       /* The result of ERRAND_OPEN, the subject of ERRAND_CLOSE; else -1. */
-    int error;        /* The result: 0 or an errno value. */
+    bool may_restart;          /* ERRAND_OPEN may restart a controller that is bus-off. */
+    int socket;                /* The result of ERRAND_OPEN; else -1. */
+    int error;                 /* The result: 0 or an errno value. */
+    bool is_unusable;          /* ERRAND_PURGE has found the interface down or bus-off. */
     const char *failed_action; /* Constant storage. */
 } errand;
 
@@ -29,7 +29,5 @@ bool errand_result(int descriptor, errand *result);
 
 /* Closes the descriptor, done or not, and with it any socket whose result was not taken. */
 void errand_end(int descriptor);
-
-void errand_close_socket(int can_socket);
 
 #endif

@@ -1,6 +1,7 @@
 #include "gateway/carriers/socketcan/session.h"
 
 #include "gateway/canopen/objects.h"
+#include "gateway/carriers/background.h"
 #include "gateway/carriers/can/listeners.h"
 #include "gateway/carriers/port_causes.h"
 #include "gateway/carriers/socketcan/errand.h"
@@ -20,7 +21,6 @@ enum {
 enum {
     MAX_READS = 4096, /* More than the receive buffer holds. */
     WARNING_INTERVAL_US = 60000000,
-    OVERFLOW_INTERVAL_US = 1000000,
 };
 
 typedef struct {
@@ -113,7 +113,7 @@ static bool write_message(port *self, const can_message *message) {
     if (send(session->socket, &frame, sizeof frame, 0) == sizeof frame) {
         return true;
     }
-    if (errno != ENOBUFS && errno != EAGAIN && errno != EINTR) {
+    if (!socket_error_passes(errno)) {
         port_fail_errno(self, "send", errno);
     }
     return false;
@@ -155,9 +155,10 @@ void socketcan_close(port *self) {
     end_errand(self);
     if (session->has_socket) {
         port_watch(self, SOCKET_WATCH, -1, 0);
-        errand_close_socket(session->socket);
+        background_close(session->socket);
     }
     can_outbox_clear(self);
+    can_listeners_reset(self);
     canopen_gate_reset(self);
     memset(session, 0, sizeof *session);
 }
@@ -183,7 +184,8 @@ static void finish_errand(port *self, uint64_t now_us) {
         return;
     }
     end_errand(self);
-    if (result.kind == ERRAND_PURGE) {
+    /* Not every bus-off is seen as an error frame, and only opening again ends one. */
+    if (result.kind == ERRAND_PURGE && !result.is_unusable) {
         /* Reading the error that stopping the controller left on the socket clears it. */
         int error = 0;
         getsockopt(session->socket, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
@@ -213,25 +215,6 @@ void socketcan_take_error(port *self, const struct can_frame *frame, uint64_t no
     }
 }
 
-static void note_overflow(port *self, struct msghdr *header, uint64_t now_us) {
-    socketcan_session *session = self->state;
-    for (struct cmsghdr *item = CMSG_FIRSTHDR(header); item != NULL;
-         item = CMSG_NXTHDR(header, item)) {
-        if (item->cmsg_level != SOL_SOCKET || item->cmsg_type != SO_RXQ_OVFL) {
-            continue;
-        }
-        uint32_t count = 0;
-        memcpy(&count, CMSG_DATA(item), sizeof count);
-        if (count != session->overflow_count && now_us >= session->overflow_quiet_until_us) {
-            port_report(self, NULL,
-                        &(ss_event){.cause = &port_causes[PORT_CAUSE_OVERFLOW],
-                                    .values = {count - session->overflow_count}});
-            session->overflow_count = count;
-            session->overflow_quiet_until_us = now_us + OVERFLOW_INTERVAL_US;
-        }
-    }
-}
-
 static can_message message_of(const struct can_frame *frame) {
     can_message message = {.channel = frame->can_id & CAN_SFF_MASK};
     if ((frame->can_id & CAN_RTR_FLAG) != 0) {
@@ -248,7 +231,7 @@ static bool read_frame(port *self, uint64_t now_us) {
     socketcan_session *session = self->state;
     struct can_frame frame;
     alignas(struct cmsghdr)
-        uint8_t control[RECEIVE_CLOCK_CONTROL_SIZE + CMSG_SPACE(sizeof(uint32_t))];
+        uint8_t control[RECEIVE_CLOCK_CONTROL_SIZE + SOCKET_OVERFLOW_CONTROL_SIZE];
     struct msghdr header = {.msg_iov = &(struct iovec){&frame, sizeof frame},
                             .msg_iovlen = 1,
                             .msg_control = control,
@@ -256,7 +239,7 @@ static bool read_frame(port *self, uint64_t now_us) {
     ssize_t size = recvmsg(session->socket, &header, 0);
     if (size < 0) {
         bool own_purge = errno == ENETDOWN && session->has_errand;
-        if (errno != EAGAIN && errno != EINTR && !own_purge) {
+        if (!socket_error_passes(errno) && !own_purge) {
             port_fail_errno(self, "receive", errno);
         }
         return false;
@@ -264,7 +247,7 @@ static bool read_frame(port *self, uint64_t now_us) {
     if (size != sizeof frame) {
         return true;
     }
-    note_overflow(self, &header, now_us);
+    socket_note_overflow(&session->overflow, self, &header, now_us);
     can_message message = message_of(&frame);
     if ((frame.can_id & CAN_ERR_FLAG) != 0) {
         socketcan_take_error(self, &frame, now_us);

@@ -4,6 +4,7 @@
 
 #include "gateway/canopen/layer.h"
 #include "gateway/carriers/receive_clock.h"
+#include "gateway/carriers/socket_options.h"
 #include "gateway/carriers/socketcan/socketcan.h"
 #include "gateway/carriers/socketcan/transmitter.h"
 
@@ -26,8 +27,7 @@ typedef struct {
     transmitter sender;
     bool filtered;
     bool hears_canopen;
-    uint32_t overflow_count; /* The kernel's, as last reported. */
-    uint64_t overflow_quiet_until_us;
+    socket_overflow overflow;
     uint64_t quiet_until_us[SOCKETCAN_CAUSE_COUNT];
     canopen_layer canopen;
 } socketcan_session;

@@ -1,4 +1,5 @@
 #include "gateway/carriers/eap/telegram.h"
+#include "gateway/sim/dice.h"
 #include "tests/support/test_host.h"
 
 #include <criterion/criterion.h>
@@ -49,4 +50,33 @@ Test(eap_telegram, refuses_lengths_that_do_not_add_up) {
         frame.octets[damage[i][0]] = damage[i][1];
         cr_assert_not(is_accepted(&frame, frame.size), "octet %u", damage[i][0]);
     }
+}
+
+Test(eap_telegram, a_full_telegram_gives_back_its_variables_and_no_part_of_one_is_read) {
+    dice random = {1};
+    uint8_t pool[EAP_TELEGRAM_OCTETS];
+    dice_fill(&random, pool, sizeof pool);
+    unsigned failures = 0;
+    for (uint16_t round = 0; round < 300; round++) {
+        eap_variable sent[EAP_TELEGRAM_OCTETS / EAP_VARIABLE_HEAD_OCTETS];
+        eap_writer writer;
+        eap_writer_begin(&writer, pool, round);
+        size_t count = 0;
+        do {
+            uint64_t bits = dice_roll(&random);
+            sent[count] = (eap_variable){(uint16_t)bits, (uint16_t)(bits >> 16), pool + count,
+                                         dice_below(&random, round + 1U)};
+        } while (eap_writer_add(&writer, &sent[count]) && ++count > 0);
+        eap_reader reader;
+        eap_variable read;
+        failures += eap_reader_begin(&reader, writer.octets, dice_below(&random, writer.size));
+        failures += !eap_reader_begin(&reader, writer.octets, writer.size);
+        for (const eap_variable *each = sent; each < sent + count; each++) {
+            failures += !eap_reader_next(&reader, &read) || read.id != each->id ||
+                        read.version != each->version || read.size != each->size ||
+                        memcmp(read.octets, each->octets, read.size) != 0;
+        }
+        failures += eap_reader_next(&reader, &read);
+    }
+    cr_assert_eq(failures, 0);
 }

@@ -1,6 +1,8 @@
 /* The slcan carrier on a pseudo-terminal and on loopback TCP, under virtual time. */
 #include "bench_port.h"
 #include "gateway/carriers/slcan/session.h"
+#include "gateway/sim/dice.h"
+#include "gateway/support/clock.h"
 
 #include <arpa/inet.h>
 #include <criterion/criterion.h>
@@ -79,6 +81,44 @@ Test(slcan, lines_reach_the_links_that_listen) {
         feed(rows[i][0]);
         cr_expect_str_eq(bench.log, rows[i][1]);
     }
+}
+
+Test(slcan, what_the_adapter_kept_from_its_last_use_is_not_delivered) {
+    open_terminal(SS_SRDO_CONSUMER, 2);
+    feed("t101155\rt1021AA\r");
+    slcan_carrier.close(&bench.port);
+    uint64_t later_us = monotonic_us() + 3600000 * MS; /* So that it goes on settling. */
+    slcan_carrier.open(&bench.port, later_us);
+    serve(later_us);
+    dprintf(far_end, "t101166\rt102199\rt101177\rt\r");
+    bench.log[0] = '\0';
+    while (bench.log[0] == '\0') {
+        bench_await_ready(later_us);
+    }
+    cr_assert_str_eq(bench.log, "report:slcan-malformed ");
+    ((slcan_session *)bench.port.state)->settled_us = 0;
+    feed("t102188\rt101111\rt1021EE\r");
+    cr_assert_str_eq(bench.log, "0<101#11 0<102#ee ", "nor is the end of a pair: %s", bench.log);
+}
+
+Test(slcan_line, any_frame_is_read_as_written) {
+    dice random = {1};
+    slcan_reader reader = {0};
+    unsigned failures = 0;
+    for (uint32_t channel = 0; channel <= SS_CAN_IDENTIFIER_MASK; channel++) {
+        can_message sent = {channel, (uint8_t)dice_below(&random, SS_CAN_MAX_OCTETS + 1), {0}};
+        can_message read = {0};
+        dice_fill(&random, sent.octets, sent.size);
+        char text[SLCAN_LINE_CAPACITY];
+        size_t length = slcan_format(&sent, text);
+        for (size_t i = 0; i < length; i++) {
+            failures += slcan_read(&reader, (uint8_t)text[i], &read) !=
+                        (i + 1 < length ? SLCAN_NOTHING : SLCAN_FRAME);
+        }
+        failures += read.channel != channel || read.size != sent.size ||
+                    memcmp(read.octets, sent.octets, sizeof read.octets) != 0;
+    }
+    cr_assert_eq(failures, 0);
 }
 
 Test(slcan_line, no_malformed_line_passes_as_a_frame) {
