@@ -86,11 +86,34 @@ static const char *check_sent_signals(const ss_model *model, arena *memory) {
     return NULL;
 }
 
+/* To read a bool whose octet is neither 0 nor 1 is undefined: it may count as true and as false. */
+static bool is_flag(const bool *flag) {
+    return *(const unsigned char *)flag <= 1;
+}
+
+static bool flags_are_valid(const ss_model *model) {
+    bool valid = true;
+    for (uint32_t i = 0; i < model->node_count; i++) {
+        const ss_node *node = &model->nodes[i];
+        valid = valid && is_flag(&node->place.big_endian) && is_flag(&node->automatic) &&
+                is_flag(&node->holds) && is_flag(&node->antivalent);
+    }
+    for (uint32_t i = 0; i < model->connection_count; i++) {
+        const ss_model_connection *connection = &model->connections[i];
+        valid = valid && is_flag(&connection->runs_on_fault) &&
+                is_flag(&connection->owns_restart) && is_flag(&connection->peer_safe_is_fault);
+    }
+    for (uint32_t i = 0; i < model->group_count; i++) {
+        valid = valid && is_flag(&model->groups[i].disconnects);
+    }
+    return valid;
+}
+
 const char *plan_check(const plan *compiled) {
     if (compiled->max_delay_us < SS_US_PER_MS) {
         return "the gateway's delay is out of range";
     }
-    if (!ss_model_is_valid(&compiled->model)) {
+    if (!flags_are_valid(&compiled->model) || !ss_model_is_valid(&compiled->model)) {
         return "the routing model is inconsistent";
     }
     const char *error = NULL;

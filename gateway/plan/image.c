@@ -2,21 +2,17 @@
  * for any type. Decoding therefore only has to point into it. */
 #include "gateway/plan/image.h"
 
-#include "adapters/crc.h"
 #include "adapters/octets.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 enum {
     ALIGNMENT = alignof(uint64_t),
     CRC_OCTETS = 4
 };
-
-/* The CRC-32 of IEEE 802.3. */
-static const ss_crc crc32 = {32, SS_CRC_TABLE(0x77073096, 0xEE0E612C, 0x076DC419, 0x0EDB8832,
-                                              0x1DB71064, 0x3B6E20C8, 0x76DC4190, 0xEDB88320)};
 
 typedef struct {
     uint32_t max_delay_us;
@@ -41,7 +37,7 @@ typedef struct {
 } reader;
 
 static uint32_t checksum(const uint8_t *octets, size_t size) {
-    return (uint32_t)ss_crc_lsb_first(&crc32, UINT32_MAX, octets, size);
+    return (uint32_t)crc32_z(0, octets, size);
 }
 
 static size_t padded(size_t size) {
