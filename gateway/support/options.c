@@ -35,6 +35,12 @@ static void print_help(const options_syntax *syntax) {
 static bool store(const option_spec *spec, const char *value) {
     if (spec->flag != NULL) {
         *spec->flag = true;
+    } else if (spec->text_count != NULL) {
+        if (*spec->text_count == spec->maximum) {
+            log_error("--%s is given more than %" PRIu64 " times", spec->name, spec->maximum);
+            return false;
+        }
+        spec->text[(*spec->text_count)++] = value;
     } else if (spec->text != NULL) {
         *spec->text = value;
     } else if (!number_parse(value, spec->number) || *spec->number < spec->minimum ||

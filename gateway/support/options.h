@@ -17,6 +17,8 @@ typedef struct {
     uint64_t *number;
     uint64_t minimum;
     uint64_t maximum;
+    /* If set, the option may be repeated: `text` has room for `maximum` values, and this counts. */
+    size_t *text_count;
 } option_spec;
 
 typedef struct {
