@@ -54,6 +54,12 @@ typedef struct {
     uint32_t bits;
 } srdo;
 
+/* Of an entry's value; 0 if it has none, as every entry once the job has failed. */
+static size_t line_of(const reader *self, uint32_t index, int subindex) {
+    const eds_entry *value = eds_object_value(&self->sheet, index, subindex);
+    return value != NULL ? value->line : 0;
+}
+
 /* An entry must be there, but may be empty, which counts as 0. */
 static uint32_t read_entry(reader *self, uint32_t index, int subindex, uint32_t maximum) {
     const eds_entry *value = eds_object_value(&self->sheet, index, subindex);
@@ -67,9 +73,7 @@ static uint32_t read_entry(reader *self, uint32_t index, int subindex, uint32_t 
 }
 
 static void check_pair(reader *self, const srdo *read, uint32_t second) {
-    const eds_entry *plain =
-        eds_object_value(&self->sheet, MAPPING_BASE + read->number, (int)second);
-    size_t line = plain != NULL ? plain->line : 0;
+    size_t line = line_of(self, MAPPING_BASE + read->number, (int)second);
     uint32_t entry = read->mapping[second - 1];
     if ((entry & UINT8_MAX) != (read->mapping[second] & UINT8_MAX) || (entry & UINT8_MAX) == 0) {
         import_fail(self->job, line,
@@ -89,7 +93,7 @@ static void read_mapping(reader *self, srdo *read) {
     uint32_t index = MAPPING_BASE + read->number;
     read->mapping_count = read_entry(self, index, 0, MAX_MAPPING_ENTRIES);
     if (read->mapping_count % 2 != 0) {
-        import_fail(self->job, eds_object_value(&self->sheet, index, 0)->line,
+        import_fail(self->job, line_of(self, index, 0),
                     "SRDO %u maps %u entries, but each needs its inverse (EN 50325-5, 6.4.1.4)",
                     read->number, read->mapping_count);
     }

@@ -81,8 +81,11 @@ static int on_entry(void *context, const char *section, const char *key, const c
     arena *memory = &sheet->job->memory;
     eds_entry entry = {keep_section(sheet, section), arena_text(memory, key),
                        arena_text(memory, value), sheet->file->line_number};
-    if (memory->exhausted || sheet->count == sheet->capacity) {
-        return import_fail(sheet->job, entry.line, "the file has more keys than can be held");
+    if (memory->exhausted) {
+        return import_fail(sheet->job, 0, "not enough memory to read the file");
+    }
+    if (sheet->count == sheet->capacity) {
+        return import_fail(sheet->job, entry.line, "the file has more than 2 million keys");
     }
     sheet->entries[sheet->count++] = entry;
     return true;

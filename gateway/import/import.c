@@ -8,10 +8,12 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <zlib.h>
 
 enum {
-    GZIP_WINDOW_BITS = MAX_WBITS + 16 /* zlib's way to ask for the gzip wrapper. */
+    GZIP_WINDOW_BITS = MAX_WBITS + 16, /* zlib's way to ask for the gzip wrapper. */
+    FIRST_UNPACKED_OCTETS = 64 * 1024,
 };
 
 bool import_choose_modules(import_choices *choices, const char *list) {
@@ -47,34 +49,51 @@ static bool decode(import_job *job, text_file *file, const void *octets, size_t 
     return true;
 }
 
-static bool unpack(import_job *job, z_stream *stream) {
-    int status = inflate(stream, Z_FINISH);
-    while (status == Z_STREAM_END && stream->avail_in > 0 && *stream->next_in != 0) {
-        inflateReset(stream);
-        status = inflate(stream, Z_FINISH);
-    }
-    if (stream->avail_out == 0) {
+static bool make_room(import_job *job, z_stream *stream, uint8_t **unpacked, size_t *capacity) {
+    if (*capacity > IMPORT_MAX_OCTETS) {
         return import_fail(job, 0, "unpacked, the file is larger than the limit of %zu MB",
                            IMPORT_MAX_OCTETS >> 20);
     }
-    return status == Z_STREAM_END ||
-           import_fail(job, 0, "the gzip file is damaged: %s",
-                       stream->msg != NULL ? stream->msg : "it is truncated");
+    size_t larger_capacity = MIN(2 * *capacity + FIRST_UNPACKED_OCTETS, IMPORT_MAX_OCTETS + 1);
+    uint8_t *larger = realloc(*unpacked, larger_capacity);
+    if (larger == NULL) {
+        return import_fail(job, 0, "not enough memory to unpack the file");
+    }
+    stream->next_out = larger + *capacity;
+    stream->avail_out = (uInt)(larger_capacity - *capacity);
+    *unpacked = larger;
+    *capacity = larger_capacity;
+    return true;
+}
+
+/* A gzip file may have several members, and zeros after the last. */
+static bool unpack(import_job *job, z_stream *stream, uint8_t **unpacked) {
+    size_t capacity = 0;
+    int status = Z_OK;
+    while ((stream->avail_out > 0 || make_room(job, stream, unpacked, &capacity)) &&
+           status == Z_OK) {
+        status = inflate(stream, Z_NO_FLUSH);
+        if (status == Z_STREAM_END && stream->avail_in > 0 && *stream->next_in != 0) {
+            status = inflateReset(stream);
+        }
+    }
+    if (status == Z_MEM_ERROR) {
+        import_fail(job, 0, "not enough memory to unpack the file");
+    } else if (status != Z_STREAM_END) {
+        import_fail(job, 0, "the gzip file is damaged: %s",
+                    stream->msg != NULL ? stream->msg : "it is truncated");
+    }
+    return !job->failed;
 }
 
 static bool decode_gzip(import_job *job, text_file *file, const void *octets, size_t size) {
-    /* Only the pages that are filled take up memory. */
-    uint8_t *unpacked = malloc(IMPORT_MAX_OCTETS + 1);
-    z_stream stream = {.next_in = octets,
-                       .avail_in = (uInt)size,
-                       .next_out = unpacked,
-                       .avail_out = IMPORT_MAX_OCTETS + 1};
-    if (unpacked == NULL || inflateInit2(&stream, GZIP_WINDOW_BITS) != Z_OK) {
-        free(unpacked);
+    z_stream stream = {.next_in = octets, .avail_in = (uInt)size};
+    if (inflateInit2(&stream, GZIP_WINDOW_BITS) != Z_OK) {
         return import_fail(job, 0, "not enough memory to unpack the file");
     }
-    bool decoded =
-        unpack(job, &stream) && decode(job, file, unpacked, (size_t)(stream.next_out - unpacked));
+    uint8_t *unpacked = NULL;
+    bool decoded = unpack(job, &stream, &unpacked) &&
+                   decode(job, file, unpacked, (size_t)(stream.next_out - unpacked));
     inflateEnd(&stream);
     free(unpacked);
     return decoded;

@@ -8,8 +8,9 @@
 
 enum {
     MAX_DEPTH = 64,
-    MAX_ELEMENTS = 2 * 1000 * 1000,
-    MAX_TEXT_OCTETS = 4096, /* The rest is dropped; no value that is used comes near it. */
+    MAX_ITEMS = 2 * 1000 * 1000, /* Elements and attributes; expat remembers dropped ones too. */
+    MAX_MARKUP_OCTETS = 1024 * 1024, /* Of a tag or a comment, which expat holds whole. */
+    MAX_TEXT_OCTETS = 4096,          /* The rest is dropped; no value that is used comes near it. */
     CHUNK_OCTETS = 256 * 1024,
     ELEMENTS_PER_BLOCK = 1024,
 };
@@ -19,6 +20,7 @@ static const char blanks[] = " \t\n\r";
 typedef struct {
     xml_document *document;
     XML_Parser parser;
+    size_t start; /* XML allows no blanks before its declaration, but a pasted file has them. */
     const char *const *names;
     size_t name_count;
     xml_element *open[MAX_DEPTH + 1];
@@ -26,14 +28,31 @@ typedef struct {
     size_t depth;         /* Of the elements kept. */
     size_t dropped_depth; /* Below those. */
     xml_element *block;
-    size_t element_count;
+    size_t element_count; /* Of those kept. */
+    size_t item_count;
     bool in_leaf;
     size_t text_size;
     char text[MAX_TEXT_OCTETS + 1];
 } builder;
 
+static size_t line_at(const text_file *file, size_t offset) {
+    size_t line = 1;
+    for (size_t i = 0; i < offset && i < file->size; i++) {
+        line += file->text[i] == '\n';
+    }
+    return line;
+}
+
+static size_t current_offset(const builder *self) {
+    return self->start + (size_t)MAX(XML_GetCurrentByteIndex(self->parser), 0);
+}
+
+static size_t current_line(const builder *self) {
+    return line_at(self->document->file, self->start) - 1 + XML_GetCurrentLineNumber(self->parser);
+}
+
 static void stop(builder *self, const char *cause) {
-    import_fail(self->document->job, XML_GetCurrentLineNumber(self->parser), "%s", cause);
+    import_fail(self->document->job, current_line(self), "%s", cause);
     XML_StopParser(self->parser, XML_FALSE);
 }
 
@@ -82,17 +101,17 @@ static xml_element *new_element(builder *self) {
     if (position == 0) {
         self->block = import_alloc(self->document->job, ELEMENTS_PER_BLOCK, sizeof *self->block);
     }
-    if (self->block == NULL || self->element_count > MAX_ELEMENTS) {
-        stop(self, "the file has more elements than can be held");
-        return NULL;
-    }
-    return &self->block[position];
+    return self->block != NULL ? &self->block[position] : NULL;
 }
 
 static void on_start(void *context, const char *name, const char **attributes) {
     builder *self = context;
     if (self->depth + self->dropped_depth >= MAX_DEPTH) {
         stop(self, "the elements are nested more than 64 deep");
+    }
+    self->item_count += 1 + (size_t)XML_GetSpecifiedAttributeCount(self->parser) / 2;
+    if (self->item_count > MAX_ITEMS) {
+        stop(self, "the file has more than 2 million elements and attributes");
     }
     self->in_leaf = false;
     name = self->document->job->failed ? NULL : kept_name(self, name);
@@ -103,7 +122,7 @@ static void on_start(void *context, const char *name, const char **attributes) {
     }
     *element = (xml_element){.name = name,
                              .attributes = keep_attributes(self, attributes),
-                             .offset = (size_t)XML_GetCurrentByteIndex(self->parser)};
+                             .offset = current_offset(self)};
     if (self->depth == 0) {
         self->document->root = element;
     } else if (self->last_child[self->depth] == NULL) {
@@ -153,23 +172,35 @@ static void on_doctype(void *context, const char *name, const char *system_id,
     }
 }
 
-static size_t line_at(const text_file *file, size_t offset) {
-    size_t line = 1;
-    for (size_t i = 0; i < offset && i < file->size; i++) {
-        line += file->text[i] == '\n';
-    }
-    return line;
-}
-
 static void explain_error(const builder *self) {
     enum XML_Error error = XML_GetErrorCode(self->parser);
-    size_t line = XML_GetCurrentLineNumber(self->parser);
+    size_t line = current_line(self);
     if (error == XML_ERROR_NO_ELEMENTS || error == XML_ERROR_UNCLOSED_TOKEN ||
         error == XML_ERROR_UNCLOSED_CDATA_SECTION) {
         import_fail(self->document->job, line, "the file ends within <%.40s>; is it truncated?",
                     self->depth > 0 ? self->open[self->depth]->name : "?xml?");
+    } else if (error == XML_ERROR_NO_MEMORY) {
+        import_fail(self->document->job, 0, "not enough memory to read the file");
     } else {
         import_fail(self->document->job, line, "this is not valid XML: %s", XML_ErrorString(error));
+    }
+}
+
+static void parse_in_chunks(builder *self, const text_file *file) {
+    size_t understood = 0;
+    for (size_t done = self->start; done < file->size && !self->document->job->failed;) {
+        size_t size = MIN(file->size - done, CHUNK_OCTETS);
+        const char *chunk = file->text + done;
+        done += size;
+        if (XML_Parse(self->parser, chunk, (int)size, done == file->size) != XML_STATUS_OK) {
+            explain_error(self);
+        }
+        understood = MAX(understood, current_offset(self));
+        /* From 2.6 on, expat tries an unfinished token again only once it has twice as much. */
+        if (done - understood > (size_t)2 * MAX_MARKUP_OCTETS) {
+            import_fail(self->document->job, line_at(file, understood),
+                        "a tag or a comment is longer than the limit of 1 MB");
+        }
     }
 }
 
@@ -179,6 +210,7 @@ bool xml_read(xml_document *document, import_job *job, const text_file *file,
     /* The text is UTF-8 by now, whatever its declaration says. */
     builder self = {.document = document,
                     .parser = XML_ParserCreate("UTF-8"),
+                    .start = strspn(file->text, blanks),
                     .names = names,
                     .name_count = name_count};
     if (self.parser == NULL) {
@@ -188,13 +220,7 @@ bool xml_read(xml_document *document, import_job *job, const text_file *file,
     XML_SetElementHandler(self.parser, on_start, on_end);
     XML_SetCharacterDataHandler(self.parser, on_text);
     XML_SetStartDoctypeDeclHandler(self.parser, on_doctype);
-    for (size_t done = 0; done < file->size && !job->failed; done += CHUNK_OCTETS) {
-        size_t size = MIN(file->size - done, CHUNK_OCTETS);
-        if (XML_Parse(self.parser, file->text + done, (int)size, done + size == file->size) !=
-            XML_STATUS_OK) {
-            explain_error(&self);
-        }
-    }
+    parse_in_chunks(&self, file);
     XML_ParserFree(self.parser);
     return !job->failed;
 }

@@ -1,5 +1,6 @@
 #include "gateway/support/log.h"
 
+#include <ctype.h>
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -9,5 +10,11 @@ void log_error(const char *format, ...) {
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
+    /* A quotation from a file may hold characters that would steer the terminal. */
+    for (char *next = message; *next != '\0'; next++) {
+        if (iscntrl((unsigned char)*next) && *next != '\n' && *next != '\t') {
+            *next = '?';
+        }
+    }
     fprintf(stderr, "safespan: %s\n", message);
 }

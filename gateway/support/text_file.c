@@ -36,20 +36,33 @@ static encoding detect_encoding(const char *octets, size_t size) {
     return (encoding){.name = "UTF-8"};
 }
 
-/* On failure file->size covers what was converted before the bad octet. */
-static bool convert(text_file *file, size_t capacity, const char *from, const char *octets,
-                    size_t size) {
-    file->size = 0;
+/* Returns an errno value. After EILSEQ, `file` has what came before the bad octet. */
+static int convert(text_file *file, const char *from, const char *octets, size_t size) {
+    /* No octet of the other encodings becomes more than three of UTF-8. */
+    size_t room = strcmp(from, "UTF-8") == 0 ? size : 3 * size;
+    text_file_free(file);
+    file->text = malloc(room + 1);
+    if (file->text == NULL) {
+        return ENOMEM;
+    }
     iconv_t converter = iconv_open("UTF-8", from);
     if ((intptr_t)converter == -1) {
-        return false;
+        return errno;
     }
     char *input = (char *)octets;
     char *output = file->text;
-    bool converted = size == 0 || iconv(converter, &input, &size, &output, &capacity) != (size_t)-1;
+    bool converted = size == 0 || iconv(converter, &input, &size, &output, &room) != (size_t)-1;
     iconv_close(converter);
     file->size = (size_t)(output - file->text);
-    return converted;
+    /* The C library lets the obsolete sequences beyond U+10FFFF pass. */
+    for (size_t i = 0; i + 1 < file->size; i++) {
+        const unsigned char *pair = (const unsigned char *)file->text + i;
+        if (pair[0] > 0xF4 || (pair[0] == 0xF4 && pair[1] > 0x8F)) {
+            file->size = i;
+            converted = false;
+        }
+    }
+    return converted ? 0 : EILSEQ;
 }
 
 static void unify_line_ends(text_file *file) {
@@ -77,25 +90,25 @@ static size_t count_lines(const char *text) {
 }
 
 bool text_file_decode(text_file *file, const void *octets, size_t size, text_policy policy) {
-    /* No octet of any of these encodings becomes more than three of UTF-8. */
-    size_t capacity = 3 * size;
-    *file = (text_file){.text = malloc(capacity + 1)};
-    if (file->text == NULL) {
-        snprintf(file->error, sizeof file->error, "%s", strerror(ENOMEM));
-        return false;
-    }
+    *file = (text_file){0};
     encoding found = detect_encoding(octets, size);
     const char *body = (const char *)octets + found.mark_size;
-    bool converted = convert(file, capacity, found.name, body, size - found.mark_size);
-    if (!converted && policy == TEXT_OR_WINDOWS_1252 && found.mark_size == 0) {
-        converted = convert(file, capacity, "WINDOWS-1252", body, size) ||
-                    convert(file, capacity, "ISO-8859-1", body, size);
+    int error = convert(file, found.name, body, size - found.mark_size);
+    if (error == EILSEQ && policy == TEXT_OR_WINDOWS_1252 && found.mark_size == 0) {
+        error = convert(file, "WINDOWS-1252", body, size);
+        error = error == 0 || error == ENOMEM ? error : convert(file, "ISO-8859-1", body, size);
+    }
+    if (error != 0 && error != EILSEQ) {
+        snprintf(file->error, sizeof file->error, "cannot read it as %s: %s", found.name,
+                 strerror(error));
+        text_file_free(file);
+        return false;
     }
     unify_line_ends(file);
     if (strlen(file->text) != file->size) {
         snprintf(file->error, sizeof file->error, "line %zu: a NUL octet; this is not a text file",
                  count_lines(file->text));
-    } else if (!converted) {
+    } else if (error != 0) {
         snprintf(file->error, sizeof file->error,
                  "line %zu: a character that is not valid %s; save the file as UTF-8",
                  count_lines(file->text), found.name);

@@ -13,8 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_LOG_OCTETS ((size_t)1 << 30)
-
 typedef struct {
     ss_srdo_settings settings;
     const char *path;
@@ -154,7 +152,7 @@ static int judge(replay *self, const octet_file *file) {
 
 static int verify_file(replay *self) {
     octet_file file;
-    if (!octet_file_read(&file, self->path, MAX_LOG_OCTETS)) {
+    if (!octet_file_read(&file, self->path, VERIFY_MAX_OCTETS)) {
         log_error("%s: %s", self->path, file.error);
         return EXIT_UNUSABLE;
     }

@@ -3,6 +3,7 @@
 #include "gateway/command.h"
 #include "gateway/support/log.h"
 #include "gateway/support/number.h"
+#include "gateway/verify/verifier.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -55,18 +56,20 @@ static bool add_frame(trace *recording, const char *line, uint8_t **pool) {
     return true;
 }
 
-static size_t count_character(const char *text, char character) {
+/* Of the lines that begin with one of the characters, after any blanks. */
+static size_t count_lines(const char *text, const char *initials) {
     size_t count = 0;
-    for (; *text != '\0'; text++) {
-        count += *text == character;
+    while (*(text += strspn(text, " \t\n")) != '\0') {
+        count += strchr(initials, *text) != NULL;
+        text += strcspn(text, "\n");
     }
     return count;
 }
 
 static bool parse(trace *recording) {
     const char *text = recording->file.text;
-    recording->frames = calloc(count_character(text, '\n') + 1, sizeof *recording->frames);
-    recording->headers = calloc(count_character(text, '#') + 1, sizeof *recording->headers);
+    recording->frames = calloc(count_lines(text, "MSms") + 1, sizeof *recording->frames);
+    recording->headers = calloc(count_lines(text, "#") + 1, sizeof *recording->headers);
     recording->octets = malloc(recording->file.size / 2 + 1);
     if (recording->frames == NULL || recording->headers == NULL || recording->octets == NULL) {
         log_error("%s: not enough memory to read it", recording->path);
@@ -90,7 +93,7 @@ static bool parse(trace *recording) {
 
 bool trace_read(trace *recording, const char *path) {
     *recording = (trace){.path = path};
-    if (!text_file_read(&recording->file, path, TRACE_MAX_OCTETS, TEXT_OR_WINDOWS_1252)) {
+    if (!text_file_read(&recording->file, path, VERIFY_MAX_OCTETS, TEXT_OR_WINDOWS_1252)) {
         log_error("%s: %s", path, recording->file.error);
         return false;
     }

@@ -13,8 +13,6 @@
 
 #include <stdint.h>
 
-#define TRACE_MAX_OCTETS ((size_t)1 << 30)
-
 typedef struct {
     bool from_master;
     uint8_t *octets;

@@ -6,6 +6,7 @@
 #include "gateway/support/options.h"
 #include "gateway/verify/capture.h"
 #include "gateway/verify/trace_capture.h"
+#include "gateway/verify/verifier.h"
 
 #include <arpa/inet.h>
 #include <stdio.h>
@@ -134,7 +135,7 @@ static bool fill(call *self, trace *recording, const octet_file *file) {
 
 static int verify_file(call *self, const char *path) {
     octet_file file;
-    if (!octet_file_read(&file, path, TRACE_MAX_OCTETS)) {
+    if (!octet_file_read(&file, path, VERIFY_MAX_OCTETS)) {
         log_error("%s: %s", path, file.error);
         return EXIT_UNUSABLE;
     }

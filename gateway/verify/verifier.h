@@ -5,6 +5,8 @@
 
 #include <stddef.h>
 
+#define VERIFY_MAX_OCTETS ((size_t)1 << 30) /* Of a file. */
+
 typedef struct {
     const char *protocol;
     /* Gets the arguments of `safespan verify` without --protocol. Returns the exit status. */

@@ -70,6 +70,7 @@ Test(esi, reads_modules_signals_and_parameters) {
 
 Test(esi, names_the_line_and_cause_of_a_fault) {
     static const sample_case cases[] = {
+        {"<?xml version='1.0'?>", "\n <?xml version='1.0'?>\n<", .expected = "line 3: this is not"},
         {"#x10", "#xG", .expected = "line 3: ProductCode: '#xG'"},
         {"<BitLen>7</BitLen>", "", .expected = "line 8: <Entry> lacks its <BitLen>"},
         {">6400<", ">640<", .expected = "line 11: Data: '640' is not pairs"},

@@ -5,6 +5,7 @@
 #include "gateway/support/text_file.h"
 
 #include <criterion/criterion.h>
+#include <string.h>
 
 #define OCTETS(literal) literal, sizeof(literal) - 1
 
@@ -38,6 +39,8 @@ Test(text_file, a_bad_octet_gets_its_line) {
                      "line 2: a character that is not valid UTF-8; save the file as UTF-8");
     cr_assert_not(text_file_decode(&file, OCTETS("ab\n\nc\0d"), TEXT_STRICT));
     cr_assert_str_eq(file.error, "line 3: a NUL octet; this is not a text file");
+    cr_assert_not(text_file_decode(&file, OCTETS("a\n\xF4\x90\x80\x80"), TEXT_STRICT));
+    cr_assert_not_null(strstr(file.error, "line 2: a character that is not valid UTF-8"));
     cr_assert_not(text_file_read(&file, "/dev/zero", 1 << 20, TEXT_STRICT));
     cr_assert_str_eq(file.error, "the file is larger than the limit of 1 MB");
 }
