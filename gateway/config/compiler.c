@@ -104,7 +104,8 @@ static void complete(config_compiler *compiler) {
     compiled->node_names =
         plan_copy(compiler, compiler->node_names, model->node_count, sizeof(const char *));
 
-    result->effective = config_need(loader, build_copy(compiler->top.meaning));
+    result->effective = build_copy(compiler->top.meaning);
+    config_need(loader, result->effective);
     drop_empty(result->effective);
     result->canonical = json_incref(compiler->top.meaning);
     config_drop_defaults(loader);
@@ -146,5 +147,6 @@ void config_compile(config_loader *loader) {
     if (result->error_count == 0) {
         complete(&compiler);
         config_check_start_order(&compiler);
+        config_time_stops(&compiler);
     }
 }

@@ -87,7 +87,8 @@ typedef struct {
     size_t connection_count;
     config_block *blocks;
     size_t block_count;
-    bool routes_incomplete; /* Any sent signal may be meant by a route that is in doubt. */
+    bool routes_incomplete;     /* Any sent signal may be meant by a route that is in doubt. */
+    config_reaction *reactions; /* The result's. */
 
     /* The plan's graph, as far as it is built. */
     ss_node *nodes;
@@ -106,7 +107,8 @@ void config_add_inputs(config_compiler *compiler);
 void config_read_logic(config_compiler *compiler);
 void config_read_routes(config_compiler *compiler);
 void config_read_groups(config_compiler *compiler);
-void config_check_start_order(config_compiler *compiler); /* Only on a complete plan. */
+void config_check_start_order(config_compiler *compiler); /* These two only on a complete plan. */
+void config_time_stops(config_compiler *compiler);
 
 /* Runs them all on the loader's document, and completes its result if there is no error. */
 void config_compile(config_loader *loader);

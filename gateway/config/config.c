@@ -15,15 +15,34 @@ typedef struct {
     const char *failure;
 } input;
 
-static void compile_up_to_the_error_limit(config_loader *loader) {
-    if (setjmp(loader->too_many_errors) == 0) {
+static void compile_within_limits(config_loader *loader) {
+    switch (setjmp(loader->gives_up)) {
+    case 0:
+        loader->compiling = true;
         config_compile(loader);
+        loader->compiling = false;
+        break;
+    case CONFIG_TOO_MANY_ERRORS:
+        loader->compiling = false;
+        config_error(loader, NULL,
+                     config_format(loader, "there are more than %d errors", CONFIG_MAX_ERRORS),
+                     "correct those that are listed, and check again");
+        break;
+    default:
+        loader->compiling = false;
+        config_error(loader, NULL,
+                     config_format(loader, "the configuration needs more than %d MB of memory",
+                                   CONFIG_MAX_MEMORY_OCTETS >> 20),
+                     "remove ports that are not used, or share the work among several gateways");
     }
 }
 
 static void discard_plan(config *result) {
     plan_free(result->plan);
     result->plan = NULL;
+    json_decref(result->canonical);
+    json_decref(result->effective);
+    result->canonical = result->effective = NULL;
     result->analyses = NULL;
     result->reactions = NULL;
     result->reaction_count = 0;
@@ -41,7 +60,7 @@ static void load_input(config_loader *loader, const input *given) {
                                    CONFIG_MAX_OCTETS >> 20));
     }
     if (result->document != NULL) {
-        compile_up_to_the_error_limit(loader);
+        compile_within_limits(loader);
     }
     if (result->error_count > 0) {
         discard_plan(result);

@@ -12,8 +12,11 @@ enum {
     CONFIG_FORMAT = 1,
     CONFIG_MAX_OCTETS = 16 * 1024 * 1024, /* Of the text. */
     CONFIG_MAX_DEPTH = 16,                /* Of objects and lists within each other. */
-    CONFIG_MAX_LOGIC_DEPTH = 64,          /* Of logic blocks that feed each other. */
-    CONFIG_MAX_ERRORS = 10000,            /* Then one more says that the rest is not judged. */
+    CONFIG_MAX_VALUES = 1000 * 1000,      /* The members of all objects and lists together. */
+    CONFIG_MAX_KEY_OCTETS = 1024,         /* As a key is written. */
+    CONFIG_MAX_MEMORY_OCTETS = 256 * 1024 * 1024, /* For the plan, and for checking it. */
+    CONFIG_MAX_LOGIC_DEPTH = 64,                  /* Of logic blocks that feed each other. */
+    CONFIG_MAX_ERRORS = 10000, /* Then one more says that the rest is not judged. */
     CONFIG_CHECKSUM_DIGITS = 16,
 };
 
@@ -45,6 +48,8 @@ typedef struct {
     const char *to;
     config_bound demand; /* The data at a source changes, until the destination's peer has it. */
     config_bound fault;  /* A link on the way fails, until the destination's peer is safe. */
+    /* The longest of those, and of the stops that come through a group or another signal. */
+    config_bound stop;
     uint32_t max_reaction_ms; /* 0 if the route states none. */
 } config_reaction;
 
@@ -87,7 +92,8 @@ json_t *config_problems_json(const config *loaded);
 
 /* The report of a configuration that has a plan; the same for the same meaning.
  *   {"name", "checksum", "max_delay_ms",
- *    "routes": [{"from", "to", "restart", "max_reaction_ms" if stated, "demand": B, "fault": B}],
+ *    "routes": [{"from", "to", "restart", "max_reaction_ms" if stated, "demand": B, "fault": B,
+ *        "stop": B}],
  *    "connections": {NAME: {"protocol", "role", "port", "standard", "maturity", "unprotected",
  *        "limitation" or null, "undetected_errors": [NAME], "frames_per_second",
  *        "parameters": {NAME: value, defaults included}, "figures": [{"label", "value", "unit"}]}}}

@@ -125,7 +125,7 @@ static const config_key signal_entries[] = {
      PLAIN},
     {{FIELD(signal, safe_value), .label = "Safe value",
       .help = "The value that stands for a demand, and that is sent in place of an invalid one if "
-              "on_fault is signal. If absent, false or 0."},
+              "the connection keeps running on a fault. If absent, false or 0."},
      .kind = CONFIG_KEY_VALUE},
     {{FIELD(signal, validity_of), .label = "Validity of",
       .help = "Makes this bit true while the named signal, which the same connection sends, is "

@@ -16,9 +16,18 @@ enum {
     MOST_ERRORS_WITH_SUGGESTIONS = 200,
 };
 
+static size_t octets_in_use(const config_loader *loader) {
+    const config *result = loader->result;
+    return loader->scratch.held_octets + result->memory.held_octets +
+           (result->plan != NULL ? result->plan->memory.held_octets : 0);
+}
+
 void *config_need(config_loader *loader, void *allocated) {
     if (allocated == NULL) {
         longjmp(loader->out_of_memory, 1);
+    }
+    if (loader->compiling && octets_in_use(loader) > CONFIG_MAX_MEMORY_OCTETS) {
+        longjmp(loader->gives_up, CONFIG_TOO_LARGE);
     }
     return allocated;
 }
@@ -33,8 +42,11 @@ const char *config_format(config_loader *loader, const char *format, ...) {
     char *text = NULL;
     int length = vasprintf(&text, format, arguments);
     va_end(arguments);
-    char *copy = arena_text(&loader->scratch, config_need(loader, length < 0 ? NULL : text));
-    free(text);
+    char *copy = NULL;
+    if (length >= 0) {
+        copy = arena_text(&loader->scratch, text);
+        free(text);
+    }
     return config_need(loader, copy);
 }
 
@@ -47,8 +59,9 @@ void *config_grow(config_loader *loader, void *items, size_t count, size_t *capa
     if (count < *capacity) {
         return items;
     }
-    *capacity = count == 0 ? FIRST_CAPACITY : 2 * count;
-    void *larger = config_alloc(loader, *capacity, item_size);
+    size_t larger_capacity = count == 0 ? FIRST_CAPACITY : 2 * count;
+    void *larger = config_alloc(loader, larger_capacity, item_size);
+    *capacity = larger_capacity;
     return count == 0 ? larger : memcpy(larger, items, count * item_size);
 }
 
@@ -99,24 +112,25 @@ const char *config_place_text(config_loader *loader, const config_place *place) 
 }
 
 /* RFC 6901, 3. */
-static const char *pointer_token(config_loader *loader, const char *key) {
-    char *token = config_alloc(loader, strlen(key) + 1, 2);
-    for (char *end = token; *key != '\0'; key++) {
+char *config_pointer_append(char *end, const char *key) {
+    for (*end++ = '/'; *key != '\0'; key++) {
         if (*key == '~' || *key == '/') {
             end = stpcpy(end, *key == '~' ? "~0" : "~1");
         } else {
             *end++ = *key;
         }
     }
-    return token;
+    *end = '\0';
+    return end;
 }
 
-const char *config_place_pointer(config_loader *loader, const config_place *place) {
+static const char *place_pointer(config_loader *loader, const config_place *place) {
     const char *pointer = "";
     for (; place != NULL; place = place->parent) {
-        pointer = place->key == NULL
-                      ? config_format(loader, "/%zu%s", place->index, pointer)
-                      : config_format(loader, "/%s%s", pointer_token(loader, place->key), pointer);
+        const char *key = place->key ? place->key : config_format(loader, "%zu", place->index);
+        char *longer = config_alloc(loader, 2 * strlen(key) + strlen(pointer) + 2, 1);
+        memcpy(config_pointer_append(longer, key), pointer, strlen(pointer) + 1);
+        pointer = longer;
     }
     return pointer;
 }
@@ -146,27 +160,21 @@ const char *config_describe(config_loader *loader, const json_t *value) {
 static config_problem *add_problem(config_loader *loader, bool warning, const config_place *place,
                                    const char *cause, const char *remedy) {
     config *result = loader->result;
-    bool gives_up = !warning && result->error_count == CONFIG_MAX_ERRORS;
-    if (gives_up) {
-        place = NULL;
-        cause = config_format(loader, "there are more than %d errors", CONFIG_MAX_ERRORS);
-        remedy = "correct those that are listed, and check again";
+    if (!warning && loader->compiling && result->error_count == CONFIG_MAX_ERRORS) {
+        longjmp(loader->gives_up, CONFIG_TOO_MANY_ERRORS);
     }
-    result->problems = config_grow(loader, result->problems, result->problem_count,
-                                   &loader->problem_capacity, sizeof *result->problems);
-    config_problem *problem = &result->problems[result->problem_count++];
-    result->error_count += !warning;
     arena *memory = &result->memory;
-    *problem = (config_problem){
+    config_problem problem = {
         .warning = warning,
         .place = config_need(loader, arena_text(memory, config_place_text(loader, place))),
-        .pointer = config_need(loader, arena_text(memory, config_place_pointer(loader, place))),
+        .pointer = config_need(loader, arena_text(memory, place_pointer(loader, place))),
         .cause = config_need(loader, arena_text(memory, cause)),
         .remedy = config_need(loader, arena_text(memory, remedy))};
-    if (gives_up) {
-        longjmp(loader->too_many_errors, 1);
-    }
-    return problem;
+    result->problems = config_grow(loader, result->problems, result->problem_count,
+                                   &loader->problem_capacity, sizeof *result->problems);
+    result->problems[result->problem_count] = problem;
+    result->error_count += !warning;
+    return &result->problems[result->problem_count++];
 }
 
 config_problem *config_error(config_loader *loader, const config_place *place, const char *cause,

@@ -16,6 +16,11 @@ typedef struct config_place {
     size_t index;
 } config_place;
 
+typedef enum {
+    CONFIG_TOO_MANY_ERRORS = 1,
+    CONFIG_TOO_LARGE,
+} config_excess;
+
 typedef struct {
     config *result;
     size_t problem_capacity;
@@ -23,10 +28,11 @@ typedef struct {
     json_t *scratch_values;
     struct config_default *defaults; /* See config_set. */
     jmp_buf out_of_memory;
-    jmp_buf too_many_errors; /* Taken at the error after CONFIG_MAX_ERRORS. */
+    jmp_buf gives_up; /* Taken with a config_excess, and only while `compiling`. */
+    bool compiling;
 } config_loader;
 
-/* Returns its argument unless that is NULL. */
+/* Returns its argument unless that is NULL, or the memory in use has passed its limit. */
 __attribute__((returns_nonnull)) void *config_need(config_loader *loader, void *allocated);
 
 /* These last as long as the loader. */
@@ -47,7 +53,9 @@ const config_place *config_at(config_loader *loader, const config_place *parent,
 const config_place *config_at_index(config_loader *loader, const config_place *parent,
                                     size_t index);
 const char *config_place_text(config_loader *loader, const config_place *place);
-const char *config_place_pointer(config_loader *loader, const config_place *place);
+
+/* Writes "/" and the key as a JSON Pointer has it, at most twice as long. Returns the new end. */
+char *config_pointer_append(char *end, const char *key);
 
 /* A user's text or value as a message shows it: short, and without control characters. */
 const char *config_quote(config_loader *loader, const char *text);

@@ -11,7 +11,7 @@ typedef struct config_step {
 
 static const config_path start = {.exists = true};
 
-static config_path then(config_loader *loader, config_path path, const char *owner, ss_term term) {
+config_path config_then(config_loader *loader, config_path path, const char *owner, ss_term term) {
     if (!path.exists) {
         return path;
     }
@@ -29,7 +29,7 @@ static config_path then(config_loader *loader, config_path path, const char *own
 static config_path then_bound(config_loader *loader, config_path path, const config_timing *end,
                               const ss_bound *bound) {
     for (size_t i = 0; i < bound->count; i++) {
-        path = then(loader, path, end->name, bound->terms[i]);
+        path = config_then(loader, path, end->name, bound->terms[i]);
     }
     return path;
 }
@@ -38,14 +38,13 @@ static config_path then_carrier(config_loader *loader, config_path path, const c
     if (end->carrier_delay_us == 0) {
         return path;
     }
-    return then(loader, path, end->port,
-                (ss_term){.label = "carrier delay",
-                          .source = "the cycle or queue of the port's carrier",
-                          .time_us = end->carrier_delay_us});
+    return config_then(loader, path, end->port,
+                       (ss_term){.label = "carrier delay",
+                                 .source = "the cycle or queue of the port's carrier",
+                                 .time_us = end->carrier_delay_us});
 }
 
-/* An assumption on the shorter path stays: if it is wrong, that path may be the longer one. */
-static config_path longer(config_path first, config_path second) {
+config_path config_longer(config_path first, config_path second) {
     bool second_wins = !first.exists || second.total_us > first.total_us;
     config_path winner = second_wins ? second : first;
     if (winner.assumed == NULL) {
@@ -55,7 +54,7 @@ static config_path longer(config_path first, config_path second) {
 }
 
 static config_path either(const config_path by_value[2]) {
-    return longer(by_value[false], by_value[true]);
+    return config_longer(by_value[false], by_value[true]);
 }
 
 static config_flow *flow_from(config_loader *loader, const config_timing *source) {
@@ -66,24 +65,28 @@ static config_flow *flow_from(config_loader *loader, const config_timing *source
     return flow;
 }
 
-const config_flow *config_flow_of_input(config_loader *loader, const config_timing *source) {
+config_path config_path_of_fault(config_loader *loader, const config_timing *source) {
+    return then_bound(loader, start, source, &source->analysis->receive_fault);
+}
+
+config_flow *config_flow_of_input(config_loader *loader, const config_timing *source) {
     config_flow *flow = flow_from(loader, source);
-    flow->fault = then_bound(loader, start, source, &source->analysis->receive_fault);
+    flow->fault = config_path_of_fault(loader, source);
     return flow;
 }
 
-const config_flow *config_flow_of_health(config_loader *loader, const config_timing *source) {
+config_flow *config_flow_of_health(config_loader *loader, const config_timing *source) {
     config_flow *flow = flow_from(loader, source);
-    flow->outage[false] = then_bound(loader, start, source, &source->analysis->receive_fault);
+    flow->outage[false] = config_path_of_fault(loader, source);
     return flow;
 }
 
 static void merge(config_flow *flow, const config_flow *input, bool inverted) {
     for (int value = 0; value < 2; value++) {
-        flow->demand[value] = longer(flow->demand[value], input->demand[value != inverted]);
-        flow->outage[value] = longer(flow->outage[value], input->outage[value != inverted]);
+        flow->demand[value] = config_longer(flow->demand[value], input->demand[value != inverted]);
+        flow->outage[value] = config_longer(flow->outage[value], input->outage[value != inverted]);
     }
-    flow->fault = longer(flow->fault, input->fault);
+    flow->fault = config_longer(flow->fault, input->fault);
     if (flow->unprotected == NULL) {
         flow->unprotected = input->unprotected;
     }
@@ -100,14 +103,14 @@ const config_flow *config_flow_of_logic(config_loader *loader, const char *name,
         ss_term delay = {.label = edge ? "on-delay" : "off-delay",
                          .source = "delay_ms",
                          .time_us = node->time_us};
-        flow->demand[edge] = then(loader, flow->demand[edge], name, delay);
-        flow->outage[edge] = then(loader, flow->outage[edge], name, delay);
+        flow->demand[edge] = config_then(loader, flow->demand[edge], name, delay);
+        flow->outage[edge] = config_then(loader, flow->outage[edge], name, delay);
     } else if (node->kind == SS_NODE_TWO_CHANNEL) {
         /* One channel changes and the other is stuck. */
-        config_path change = longer(either(flow->demand), either(flow->outage));
+        config_path change = config_longer(either(flow->demand), either(flow->outage));
         ss_term discrepancy = {
             .label = "discrepancy time", .source = "discrepancy_ms", .time_us = node->time_us};
-        flow->fault = longer(flow->fault, then(loader, change, name, discrepancy));
+        flow->fault = config_longer(flow->fault, config_then(loader, change, name, discrepancy));
     }
     return flow;
 }
@@ -121,12 +124,13 @@ static config_path departure(config_loader *loader, config_path path,
  * groups and on the other signals, so the slower of the two counts. */
 static config_path through_gateway(config_loader *loader, config_path path,
                                    const config_timing *destination, uint64_t max_delay_us) {
-    path = then(loader, path, "gateway",
-                (ss_term){.label = "own delay",
-                          .source = "max_delay_ms, which the running gateway enforces",
-                          .time_us = max_delay_us});
-    return longer(departure(loader, path, destination, &destination->analysis->send_demand),
-                  departure(loader, path, destination, &destination->analysis->send_fail_safe));
+    path = config_then(loader, path, "gateway",
+                       (ss_term){.label = "own delay",
+                                 .source = "max_delay_ms, which the running gateway enforces",
+                                 .time_us = max_delay_us});
+    return config_longer(
+        departure(loader, path, destination, &destination->analysis->send_demand),
+        departure(loader, path, destination, &destination->analysis->send_fail_safe));
 }
 
 config_route_paths config_paths_of_route(config_loader *loader, const config_flow *source,
@@ -134,11 +138,12 @@ config_route_paths config_paths_of_route(config_loader *loader, const config_flo
                                          uint64_t max_delay_us) {
     /* A number takes the same time whichever way it changes. */
     bool safe = route->type.kind == SS_TYPE_BOOL && route->value != 0;
-    config_path failure = longer(source->fault, source->outage[safe]);
+    config_path failure = config_longer(source->fault, source->outage[safe]);
     return (config_route_paths){
         .demand = through_gateway(loader, source->demand[safe], destination, max_delay_us),
-        .fault = longer(through_gateway(loader, failure, destination, max_delay_us),
-                        departure(loader, start, destination, &destination->analysis->send_fault))};
+        .fault = config_longer(
+            through_gateway(loader, failure, destination, max_delay_us),
+            departure(loader, start, destination, &destination->analysis->send_fault))};
 }
 
 config_bound config_path_bound(config_loader *loader, config_path path) {

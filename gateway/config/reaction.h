@@ -31,8 +31,16 @@ typedef struct {
     uint64_t carrier_delay_us;
 } config_timing;
 
-const config_flow *config_flow_of_input(config_loader *loader, const config_timing *source);
-const config_flow *config_flow_of_health(config_loader *loader, const config_timing *source);
+config_path config_then(config_loader *loader, config_path path, const char *owner, ss_term term);
+
+/* An assumption on the shorter path stays: if it is wrong, that path may be the longer one. */
+config_path config_longer(config_path first, config_path second);
+
+/* The connection's link fails, until the gateway knows. */
+config_path config_path_of_fault(config_loader *loader, const config_timing *source);
+
+config_flow *config_flow_of_input(config_loader *loader, const config_timing *source);
+config_flow *config_flow_of_health(config_loader *loader, const config_timing *source);
 
 /* `inputs` has one flow for each source of the node. */
 const config_flow *config_flow_of_logic(config_loader *loader, const char *name,

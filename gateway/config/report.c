@@ -1,4 +1,6 @@
 /* The report on a configuration: its checksum, reaction times and limitations. */
+#include <sys/param.h>
+
 #include "gateway/config/config.h"
 #include "gateway/config/json_build.h"
 #include "gateway/config/reaction.h"
@@ -28,9 +30,10 @@ static json_t *bound_json(const config_bound *bound) {
 }
 
 static json_t *route_json(const config *loaded, const config_reaction *reaction) {
-    json_t *route = json_pack("{ss ss ss so so}", "from", reaction->from, "to", reaction->to,
-                              "restart", restart_of(loaded, reaction), "demand",
-                              bound_json(&reaction->demand), "fault", bound_json(&reaction->fault));
+    json_t *route =
+        json_pack("{ss ss ss so so so}", "from", reaction->from, "to", reaction->to, "restart",
+                  restart_of(loaded, reaction), "demand", bound_json(&reaction->demand), "fault",
+                  bound_json(&reaction->fault), "stop", bound_json(&reaction->stop));
     if (reaction->max_reaction_ms != 0) {
         build_member(&route, "max_reaction_ms", json_integer(reaction->max_reaction_ms));
     }
@@ -153,6 +156,9 @@ void config_print_report(const config *loaded, FILE *stream) {
         fputc('\n', stream);
         print_bound("demand", &reaction->demand, stream);
         print_bound("fault", &reaction->fault, stream);
+        if (reaction->stop.total_us > MAX(reaction->demand.total_us, reaction->fault.total_us)) {
+            print_bound("stop from elsewhere", &reaction->stop, stream);
+        }
     }
     for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
         print_connection(loaded, i, stream);

@@ -197,12 +197,12 @@ static void add_validity_bit(config_compiler *compiler, const config_connection 
 
 /* In the order of their destinations, whatever the order in which they were written. */
 static void add_outputs(config_compiler *compiler, const config_connection *connection,
-                        config_reaction *reactions, json_t *meanings) {
+                        json_t *meanings) {
     config *result = compiler->loader->result;
     for (size_t i = 0; i < connection->send.signal_count; i++) {
         const config_signal *signal = &connection->send.signals[i];
         if (signal->route != NULL) {
-            add_route(compiler, connection, signal, &reactions[result->reaction_count++]);
+            add_route(compiler, connection, signal, &compiler->reactions[result->reaction_count++]);
             config_append(compiler->loader, meanings, json_incref(signal->route->object.meaning));
         } else if (signal->validity_of == NULL) {
             refuse_unfed(compiler, connection, signal);
@@ -227,11 +227,11 @@ void config_read_routes(config_compiler *compiler) {
         routes[i].object = config_open_entry(loader, place, list, i, as_written);
         read_route(compiler, &routes[i]);
     }
-    config_reaction *reactions =
-        config_need(loader, arena_alloc(&loader->result->memory, count, sizeof *reactions));
-    loader->result->reactions = reactions;
+    compiler->reactions =
+        config_need(loader, arena_alloc(&loader->result->memory, count, sizeof(config_reaction)));
+    loader->result->reactions = compiler->reactions;
     json_t *meanings = config_attach(loader, compiler->top.meaning, "routes", json_array());
     for (size_t i = 0; i < compiler->connection_count; i++) {
-        add_outputs(compiler, &compiler->connections[i], reactions, meanings);
+        add_outputs(compiler, &compiler->connections[i], meanings);
     }
 }

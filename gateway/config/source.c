@@ -16,7 +16,7 @@ static void step(cursor *position) {
     position->line += *position->next++ == '\n';
 }
 
-/* Moves past the next bracket or comma outside a string and returns it; '\0' at the end. */
+/* Moves past the next bracket, comma or colon outside a string and returns it; '\0' at the end. */
 static char next_punctuation(cursor *position) {
     bool in_string = false;
     while (*position->next != '\0') {
@@ -26,7 +26,7 @@ static char next_punctuation(cursor *position) {
             in_string = !in_string;
         } else if (in_string && character == '\\' && *position->next != '\0') {
             step(position);
-        } else if (!in_string && strchr("{[,]}", character) != NULL) {
+        } else if (!in_string && strchr("{[,:]}", character) != NULL) {
             return character;
         }
     }
@@ -40,29 +40,11 @@ static size_t next_member_line(cursor *position) {
         for (size_t blanks = strspn(position->next, BLANKS); blanks > 0; blanks--) {
             step(position);
         }
-        if (found != '}' && found != ']' && *position->next != '}' && *position->next != ']') {
+        if (strchr("{[,", found) != NULL && *position->next != '}' && *position->next != ']') {
             break;
         }
     }
     return position->line;
-}
-
-static bool refuse_deep_nesting(config_loader *loader, const char *text) {
-    cursor position = {text, 1};
-    long depth = 0;
-    for (char found = next_punctuation(&position); found != '\0';
-         found = next_punctuation(&position)) {
-        depth += (found == '{' || found == '[') - (found == '}' || found == ']');
-        if (depth > CONFIG_MAX_DEPTH) {
-            config_error(loader, NULL,
-                         config_format(loader, "objects and lists are nested more than %d deep",
-                                       CONFIG_MAX_DEPTH),
-                         "check the brackets; no configuration needs that depth")
-                ->line = position.line;
-            return true;
-        }
-    }
-    return false;
 }
 
 /* The last character before `end` that is not blank, or the first of the text. */
@@ -70,6 +52,36 @@ static const char *last_before(const char *text, const char *end) {
     while (end > text && strchr(BLANKS, *--end) != NULL) {
     }
     return end;
+}
+
+/* Of the quoted key that stands between blanks before the colon; 0 if there is none. */
+static ptrdiff_t key_octets(const char *start, const char *colon) {
+    start += strspn(start, BLANKS);
+    const char *last = last_before(start, colon);
+    return *start == '"' && *last == '"' ? last - start - 1 : 0;
+}
+
+/* NULL, or the limit that the text passes at *position. jansson itself sets none on memory. */
+static const char *find_excess(config_loader *loader, cursor *position) {
+    long depth = 0;
+    size_t values = 0;
+    for (const char *start = position->next; *start != '\0'; start = position->next) {
+        char found = next_punctuation(position);
+        bool opens = found == '{' || found == '[';
+        depth += opens - (found == '}' || found == ']');
+        values += opens || found == ',';
+        if (depth > CONFIG_MAX_DEPTH) {
+            return config_format(loader, "objects and lists are nested more than %d deep",
+                                 CONFIG_MAX_DEPTH);
+        }
+        if (values > CONFIG_MAX_VALUES) {
+            return config_format(loader, "there are more than %d values", CONFIG_MAX_VALUES);
+        }
+        if (found == ':' && key_octets(start, position->next - 1) > CONFIG_MAX_KEY_OCTETS) {
+            return config_format(loader, "a key is longer than %d octets", CONFIG_MAX_KEY_OCTETS);
+        }
+    }
+    return NULL;
 }
 
 static size_t line_of(const char *text, const char *character) {
@@ -142,7 +154,12 @@ static void explain_syntax(config_loader *loader, const char *text, const json_e
 }
 
 void config_parse(config_loader *loader, const char *text) {
-    if (refuse_deep_nesting(loader, text)) {
+    cursor position = {text, 1};
+    const char *excess = find_excess(loader, &position);
+    if (excess != NULL) {
+        config_error(loader, NULL, excess,
+                     "check the brackets and quotes; no configuration needs that much")
+            ->line = position.line;
         return;
     }
     json_error_t error;
@@ -157,35 +174,38 @@ void config_parse(config_loader *loader, const char *text) {
 }
 
 typedef struct {
-    config_loader *loader;
     cursor position;
     json_t *lines; /* By the pointers that are of interest; 0 until found. */
+    char *pointer; /* Of the value that is being visited. */
 } locator;
 
 /* NOLINTBEGIN(misc-no-recursion): at most CONFIG_MAX_DEPTH deep. */
-static void walk(locator *self, json_t *value, const config_place *place, bool wanted);
+static void walk(locator *self, json_t *value, char *pointer_end);
 
-static void visit(locator *self, json_t *member, const config_place *place, bool parent_wanted) {
+/* `pointer_end` is NULL within a value that has no problem. */
+static void visit(locator *self, json_t *member, const char *key, char *pointer_end) {
     size_t line = next_member_line(&self->position);
-    json_t *entry = parent_wanted
-                        ? json_object_get(self->lines, config_place_pointer(self->loader, place))
-                        : NULL;
-    if (entry != NULL) {
+    json_t *entry = NULL;
+    if (pointer_end != NULL) {
+        pointer_end = config_pointer_append(pointer_end, key);
+        entry = json_object_get(self->lines, self->pointer);
         json_integer_set(entry, (json_int_t)line);
     }
-    walk(self, member, place, entry != NULL);
+    walk(self, member, entry != NULL ? pointer_end : NULL);
 }
 
 /* jansson keeps members in the order of the text. */
-static void walk(locator *self, json_t *value, const config_place *place, bool wanted) {
+static void walk(locator *self, json_t *value, char *pointer_end) {
     const char *key = NULL;
     size_t index = 0;
     json_t *member = NULL;
     json_object_foreach(value, key, member) {
-        visit(self, member, &(config_place){.parent = place, .key = key}, wanted);
+        visit(self, member, key, pointer_end);
     }
     json_array_foreach(value, index, member) {
-        visit(self, member, &(config_place){.parent = place, .index = index}, wanted);
+        char number[24];
+        snprintf(number, sizeof number, "%zu", index);
+        visit(self, member, number, pointer_end);
     }
 }
 /* NOLINTEND(misc-no-recursion) */
@@ -209,14 +229,16 @@ void config_locate_problems(config_loader *loader, const char *text) {
     if (result->problem_count == 0) {
         return;
     }
-    locator self = {loader, {text, 1}, config_scratch(loader, json_object())};
+    locator self = {{text, 1},
+                    config_scratch(loader, json_object()),
+                    config_alloc(loader, CONFIG_MAX_DEPTH, 2 * CONFIG_MAX_KEY_OCTETS + 2)};
     for (size_t i = 0; i < result->problem_count; i++) {
         char *pointer = pointer_copy(loader, &result->problems[i]);
         for (; *pointer != '\0'; *strrchr(pointer, '/') = '\0') {
             config_attach(loader, self.lines, pointer, json_integer(0));
         }
     }
-    walk(&self, result->document, NULL, true);
+    walk(&self, result->document, self.pointer);
     for (size_t i = 0; i < result->problem_count; i++) {
         config_problem *problem = &result->problems[i];
         char *pointer = pointer_copy(loader, problem);

@@ -8,6 +8,21 @@
 #include <string.h>
 #include <sys/param.h>
 
+/* AddressSanitizer knows only whole blocks, unless it is told where the items in them end. */
+#if defined(__has_feature) && !defined(__SANITIZE_ADDRESS__)
+#if __has_feature(address_sanitizer)
+#define ARENA_GUARDED
+#endif
+#endif
+#if defined(__SANITIZE_ADDRESS__) || defined(ARENA_GUARDED)
+#include <sanitizer/asan_interface.h>
+#define GUARD_OCTETS 16
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)0)
+#define GUARD_OCTETS 0
+#endif
+
 enum {
     BLOCK_OCTETS = 16 * 1024
 };
@@ -25,7 +40,7 @@ void *arena_alloc(arena *memory, size_t count, size_t item_size) {
         memory->exhausted = true;
         return NULL;
     }
-    size = roundup(size, alignof(max_align_t));
+    size = roundup(size + GUARD_OCTETS, alignof(max_align_t));
     arena_block *block = memory->blocks;
     if (block == NULL || block->capacity - block->used < size) {
         size_t capacity = MAX(size, BLOCK_OCTETS);
@@ -37,9 +52,12 @@ void *arena_alloc(arena *memory, size_t count, size_t item_size) {
         block->next = memory->blocks;
         block->capacity = capacity;
         memory->blocks = block;
+        memory->held_octets += capacity;
+        ASAN_POISON_MEMORY_REGION(block->octets, capacity);
     }
     void *item = block->octets + block->used;
     block->used += size;
+    ASAN_UNPOISON_MEMORY_REGION(item, count * item_size);
     return item;
 }
 
@@ -76,4 +94,5 @@ void arena_free(arena *memory) {
         free(memory->blocks);
         memory->blocks = next;
     }
+    memory->held_octets = 0;
 }

@@ -7,6 +7,7 @@
 
 typedef struct {
     struct arena_block *blocks;
+    size_t held_octets;
     bool exhausted; /* Some allocation has failed. */
 } arena;
 

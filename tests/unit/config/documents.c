@@ -72,6 +72,14 @@ config *load_valid_example(const char *file, const char *edits) {
     return loaded;
 }
 
+const config_reaction *reaction_into(const config *loaded, const char *destination) {
+    size_t index = 0;
+    while (strcmp(loaded->reactions[index].to, destination) != 0) {
+        index++;
+    }
+    return &loaded->reactions[index];
+}
+
 const char *problems_text(const config *loaded) {
     static char text[8192];
     memset(text, 0, sizeof text);

@@ -14,6 +14,8 @@ config *load_example(const char *file, const char *edits);
 /* Fails the test unless the result has a plan that the safety process accepts. */
 config *load_valid_example(const char *file, const char *edits);
 
+const config_reaction *reaction_into(const config *loaded, const char *destination);
+
 /* All problems as they are printed; valid until the next call. */
 const char *problems_text(const config *loaded);
 

@@ -1,5 +1,4 @@
 #include <criterion/criterion.h>
-#include <string.h>
 
 #include "documents.h"
 
@@ -21,14 +20,6 @@ enum {
 #define OFF_DELAY(input) "'off-delay','delay_ms':700,'inputs':['" input "']"
 #define BEFORE(block) "logic/y={'function':" block "};"
 #define SAFE_IS_TRUE "connections/plc/send/signals/door_shut/safe_value=true;"
-
-static const config_reaction *reaction_into(const config *loaded, const char *destination) {
-    size_t index = 0;
-    while (strcmp(loaded->reactions[index].to, destination) != 0) {
-        index++;
-    }
-    return &loaded->reactions[index];
-}
 
 static uint64_t sum_of_terms_us(const config_bound *bound) {
     uint64_t sum_us = 0;
