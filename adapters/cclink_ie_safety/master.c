@@ -338,8 +338,10 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     }
 }
 
-const ss_endpoint_operations ss_cclink_ie_master_operations = {.size = size,
-                                                               .start = start,
-                                                               .receive = receive,
-                                                               .transmit = transmit,
-                                                               SS_CCLINK_IE_COMMON_OPERATIONS};
+const ss_endpoint_operations ss_cclink_ie_master_operations = {
+    .size = size,
+    .start = start,
+    .receive = receive,
+    .transmit = transmit,
+    SS_CCLINK_IE_COMMON_OPERATIONS,
+};

@@ -350,8 +350,10 @@ static uint64_t transmit(void *endpoint, uint64_t now_us) {
     return ss_cclink_ie_finish_turn(connection, now_us);
 }
 
-const ss_endpoint_operations ss_cclink_ie_slave_operations = {.size = size,
-                                                              .start = ss_cclink_ie_start,
-                                                              .receive = receive,
-                                                              .transmit = transmit,
-                                                              SS_CCLINK_IE_COMMON_OPERATIONS};
+const ss_endpoint_operations ss_cclink_ie_slave_operations = {
+    .size = size,
+    .start = ss_cclink_ie_start,
+    .receive = receive,
+    .transmit = transmit,
+    SS_CCLINK_IE_COMMON_OPERATIONS,
+};

@@ -96,4 +96,8 @@ static uint64_t transmit(void *endpoint, uint64_t now_us) {
 }
 
 const ss_endpoint_operations ss_cclink_master_operations = {
-    .size = size, .receive = receive, .transmit = transmit, SS_CCLINK_COMMON_OPERATIONS};
+    .size = size,
+    .receive = receive,
+    .transmit = transmit,
+    SS_CCLINK_COMMON_OPERATIONS,
+};
