@@ -1,3 +1,4 @@
+# SQLITE_DBCONFIG_TRUSTED_SCHEMA came with 3.31.
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3>=3.31)
 
 file(GLOB sources CONFIGURE_DEPENDS *.c)

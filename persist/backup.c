@@ -12,6 +12,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define PARTIAL_SUFFIX ".partial-XXXXXX"
+
 static void sync_folder_of(const char *path) {
     char copy[PATH_MAX];
     snprintf(copy, sizeof copy, "%s", path);
@@ -26,13 +28,19 @@ store_result store_backup(store *database, const char *path) {
     if (access(path, F_OK) == 0) {
         return sql_fail(database, STORE_DUPLICATE, "the file exists already");
     }
-    char partial[PATH_MAX];
-    snprintf(partial, sizeof partial, "%s.partial-XXXXXX", path);
+    char plain[PATH_MAX];
+    char partial[PATH_MAX + sizeof PARTIAL_SUFFIX];
+    if (!sql_plain_path(path, plain)) {
+        return sql_fail(database, STORE_FAILED, "%s", strerror(ENAMETOOLONG));
+    }
+    snprintf(partial, sizeof partial, "%s" PARTIAL_SUFFIX, plain);
     int descriptor = mkstemp(partial);
     if (descriptor < 0) {
         return sql_fail(database, STORE_FAILED, "%s", strerror(errno));
     }
-    store_result result = sql_run(database, SQL("VACUUM INTO ?", SQL_TEXT(partial)));
+    /* A database in WAL mode can only be replaced by one with pages of its own size. */
+    store_result result = sql_script(database, "PRAGMA page_size = " SQL_PAGE_OCTETS);
+    result = sql_then(database, result, SQL("VACUUM INTO ?", SQL_TEXT(partial)));
     if (result == STORE_OK && (fsync(descriptor) != 0 || rename(partial, path) != 0)) {
         result = sql_fail(database, STORE_FAILED, "%s", strerror(errno));
     }
@@ -76,7 +84,7 @@ static bool hash_schema(void *context, sqlite3_stmt *row) {
 static store_result digest_schema(store *database, schema_digest *into) {
     return sql_first(database,
                      SQL_PLAIN("SELECT group_concat(sql, ';') FROM (SELECT sql FROM sqlite_master"
-                               " WHERE name NOT LIKE 'sqlite%' ORDER BY name)"),
+                               " WHERE type != 'table' OR name NOT GLOB 'sqlite_*' ORDER BY name)"),
                      hash_schema, into);
 }
 
@@ -91,7 +99,32 @@ static store_result digest_current_schema(schema_digest *into) {
     return result;
 }
 
-store_result store_check_thoroughly(store *database) {
+#define BEYOND(column)                                                                             \
+    "(typeof(" column ") != 'integer' OR " column " NOT BETWEEN -(1 << 60) AND 1 << 60)"
+
+/* The numbers that are computed with, and the rows that later ones build on. */
+static store_result check_values(store *database) {
+    // clang-format off
+    static const char find_oddity[] =
+        "SELECT 1 FROM events WHERE " BEYOND("id") " OR " BEYOND("time_us") " OR " BEYOND("count")
+            " OR " BEYOND("monotonic_us") " OR " BEYOND("delay_us") " OR id < 1"
+        " UNION ALL SELECT 1 FROM streaks WHERE " BEYOND("length") " OR " BEYOND("monotonic_us")
+        " UNION ALL SELECT 1 FROM runs WHERE " BEYOND("id")
+        " UNION ALL SELECT 1 FROM revisions WHERE " BEYOND("id") " OR id < 1"
+        " UNION ALL SELECT 1 FROM recordings WHERE " BEYOND("end_offset")
+        " UNION ALL SELECT 1 FROM changes WHERE " BEYOND("id")
+        " UNION ALL SELECT 1 FROM change_anchor WHERE " BEYOND("id")
+        " UNION ALL SELECT 1 FROM sqlite_sequence WHERE " BEYOND("seq")
+        " UNION ALL SELECT 1 FROM pragma_foreign_key_check";
+    // clang-format on
+    int64_t found = 0;
+    store_result result = sql_numbers(database, SQL_PLAIN(find_oddity), &found, 1);
+    return result == STORE_OK
+               ? sql_fail(database, STORE_DAMAGED, "it holds values that Safespan never writes")
+               : sql_optional(result);
+}
+
+static store_result check_thoroughly(store *database) {
     schema_digest expected = {.hash = database->hash};
     schema_digest found = expected;
     if (digest_current_schema(&expected) != STORE_OK) {
@@ -107,9 +140,15 @@ store_result store_check_thoroughly(store *database) {
             database, SQL_PLAIN("SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)"),
             &intact, 1);
     }
-    return result == STORE_OK && intact == 0
-               ? sql_fail(database, STORE_DAMAGED, "its tables and indexes disagree")
-               : result;
+    if (result == STORE_OK && intact == 0) {
+        result = sql_fail(database, STORE_DAMAGED, "its tables and indexes disagree");
+    }
+    return result == STORE_OK ? check_values(database) : result;
+}
+
+store_result store_check_thoroughly(store *database) {
+    store_release_memory(database);
+    return sql_leave_if_damaged(database, check_thoroughly(database));
 }
 
 store_result store_replace(store *database, store *source) {

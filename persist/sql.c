@@ -18,7 +18,7 @@ store_result sql_outcome(store *database, int sqlite_code) {
         return sql_fail(database, STORE_DUPLICATE, "it exists already");
     }
     const char *detail = sqlite3_errmsg(database->handle);
-    switch (sqlite_code & 0xFF) {
+    switch (sqlite_code == SQLITE_IOERR_NOMEM ? SQLITE_NOMEM : sqlite_code & 0xFF) {
     case SQLITE_OK:
     case SQLITE_ROW:
     case SQLITE_DONE:
@@ -28,8 +28,11 @@ store_result sql_outcome(store *database, int sqlite_code) {
         return sql_fail(database, STORE_BUSY, "another program has locked the database");
     case SQLITE_FULL:
         return sql_fail(database, STORE_FULL, "the disk is full");
+    case SQLITE_NOMEM:
+        return sql_fail(database, STORE_FAILED, "out of memory");
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
+        database->met_damage = true;
         return sql_fail(database, STORE_DAMAGED, "%s", detail);
     case SQLITE_IOERR:
         return sql_fail(database, STORE_FAILED, "the disk is full or faulty (%s)", detail);
@@ -38,9 +41,17 @@ store_result sql_outcome(store *database, int sqlite_code) {
     }
 }
 
-/* SQLite ends a transaction by itself after some errors. What follows must not commit alone. */
-static bool transaction_is_lost(const store *database) {
-    return database->depth > 0 && sqlite3_get_autocommit(database->handle) != 0;
+/* Brings SQLite's idea of the transaction and ours together, or fails. It ends one by itself after
+ * some errors, and what follows must not commit alone. And a ROLLBACK can fail for lack of memory,
+ * and what follows must not join the transaction that is left over. */
+static store_result check_transaction(store *database) {
+    bool is_open = sqlite3_get_autocommit(database->handle) == 0;
+    if (database->depth > 0) {
+        return is_open ? STORE_OK : database->failure;
+    }
+    return is_open
+               ? sql_outcome(database, sqlite3_exec(database->handle, "ROLLBACK", NULL, NULL, NULL))
+               : STORE_OK;
 }
 
 static int prepare(store *database, const char *text, sqlite3_stmt **statement) {
@@ -75,10 +86,26 @@ static int bind(sqlite3_stmt *statement, const sql_value *values) {
     return code;
 }
 
+/* sqlite3_column_text allocates, and its NULL would later pass for an empty text. */
+static int fetch_texts(sqlite3_stmt *row) {
+    for (int i = 0; i < sqlite3_column_count(row); i++) {
+        if (sqlite3_column_type(row, i) == SQLITE_TEXT && sqlite3_column_text(row, i) == NULL) {
+            return SQLITE_NOMEM;
+        }
+    }
+    return SQLITE_ROW;
+}
+
+static int step(sqlite3_stmt *statement) {
+    int code = sqlite3_step(statement);
+    return code == SQLITE_ROW ? fetch_texts(statement) : code;
+}
+
 static store_result execute(store *database, sql_query query, sql_reader *read, void *context,
                             bool *found) {
-    if (transaction_is_lost(database)) {
-        return database->failure;
+    store_result result = check_transaction(database);
+    if (result != STORE_OK) {
+        return result;
     }
     sqlite3_stmt *statement = NULL;
     int code = prepare(database, query.text, &statement);
@@ -87,11 +114,11 @@ static store_result execute(store *database, sql_query query, sql_reader *read, 
     }
     code = bind(statement, query.values);
     bool wanted = code == SQLITE_OK;
-    while (wanted && (code = sqlite3_step(statement)) == SQLITE_ROW) {
+    while (wanted && (code = step(statement)) == SQLITE_ROW) {
         *found = true;
         wanted = read == NULL || read(context, statement);
     }
-    store_result result = sql_outcome(database, code);
+    result = sql_outcome(database, code);
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);
     return result;
@@ -143,9 +170,21 @@ store_result sql_change(store *database, sql_query query) {
     return require(database, result, sqlite3_changes(database->handle) > 0);
 }
 
+store_result sql_leave_if_damaged(store *database, store_result verdict) {
+    if (verdict == STORE_DAMAGED) {
+        sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    }
+    return verdict;
+}
+
+bool sql_plain_path(const char *path, char plain[PATH_MAX]) {
+    return snprintf(plain, PATH_MAX, "%s%s", path[0] == '/' ? "" : "./", path) < PATH_MAX;
+}
+
 store_result sql_script(store *database, const char *script) {
-    if (transaction_is_lost(database)) {
-        return database->failure;
+    store_result result = check_transaction(database);
+    if (result != STORE_OK) {
+        return result;
     }
     return sql_outcome(database, sqlite3_exec(database->handle, script, NULL, NULL, NULL));
 }

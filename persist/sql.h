@@ -4,11 +4,14 @@
 
 #include "persist/store.h"
 
+#include <limits.h>
 #include <sqlite3.h>
 
 enum {
     SQL_CACHED_STATEMENTS = 48
 };
+
+#define SQL_PAGE_OCTETS "4096"
 
 struct store {
     sqlite3 *handle;
@@ -16,6 +19,7 @@ struct store {
     unsigned depth;       /* Of store_begin. */
     store_result failure; /* The last one, which `error` describes. */
     char error[STORE_ERROR_SIZE];
+    bool met_damage;
     sqlite3_stmt *statements[SQL_CACHED_STATEMENTS];
     size_t next_statement;
 };
@@ -49,6 +53,13 @@ store_result sql_change(store *database, sql_query query);
 
 /* Several statements without values. */
 store_result sql_script(store *database, const char *script);
+
+/* Returns the verdict of a check. After STORE_DAMAGED, closing leaves the file as it is. */
+store_result sql_leave_if_damaged(store *database, store_result verdict);
+
+/* The path in a form that SQLite cannot take for a URI or for ":memory:". False if it is too long.
+ */
+bool sql_plain_path(const char *path, char plain[PATH_MAX]);
 
 /* "" for NULL. */
 const char *sql_text(sqlite3_stmt *row, int column);

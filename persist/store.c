@@ -2,6 +2,7 @@
 
 #include "persist/schema.h"
 #include "persist/sql.h"
+#include "persist/wal.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -34,9 +35,16 @@ static store_result find_or_create(store *database, const char *path, store_mode
 }
 
 static store_result connect(store *database, const char *path, const store_options *options) {
+    char plain[PATH_MAX];
+    if (!sql_plain_path(path, plain)) {
+        return sql_fail(database, STORE_FAILED, "%s", strerror(ENAMETOOLONG));
+    }
+    if (wal_is_damaged(plain)) {
+        return sql_fail(database, STORE_DAMAGED, "its write-ahead log is broken");
+    }
     int flags = only_reads(options->mode) ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE;
     store_result result =
-        sql_outcome(database, sqlite3_open_v2(path, &database->handle, flags, NULL));
+        sql_outcome(database, sqlite3_open_v2(plain, &database->handle, flags, NULL));
     if (result == STORE_OK) {
         sqlite3_extended_result_codes(database->handle, 1);
         sqlite3_busy_timeout(database->handle, options->lock_wait_ms);
@@ -69,7 +77,8 @@ static store_result bring_up_to_date(store *database, store_mode mode) {
                               "an older Safespan wrote it; run the gateway once to update it");
     }
     result =
-        sql_script(database, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+        sql_script(database, "PRAGMA page_size = " SQL_PAGE_OCTETS ";"
+                             "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
                              "PRAGMA foreign_keys = ON; PRAGMA cache_size = -512;"
                              "PRAGMA journal_size_limit = 4194304; PRAGMA temp_store = MEMORY");
     if (result == STORE_OK && version < schema_current.version) {
@@ -133,18 +142,26 @@ static store_result read_text(store *database, sql_query query, char **text) {
                                                : result;
 }
 
+void store_release_memory(store *database) {
+    sqlite3_db_release_memory(database->handle);
+}
+
+bool store_take_suspicion(store *database) {
+    bool met_damage = database->met_damage;
+    database->met_damage = false;
+    return met_damage;
+}
+
 store_result store_check(store *database) {
     char *verdict = NULL;
+    store_release_memory(database); /* Pages in the cache would hide what has become of the file. */
     store_result result = read_text(database, SQL_PLAIN("PRAGMA quick_check(1)"), &verdict);
     if (verdict != NULL && strcmp(verdict, "ok") != 0) {
         const char *last_line = strrchr(verdict, '\n');
         result = sql_fail(database, STORE_DAMAGED, "%s", last_line ? last_line + 1 : verdict);
     }
     free(verdict);
-    if (result == STORE_DAMAGED) {
-        sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    }
-    return result;
+    return sql_leave_if_damaged(database, result);
 }
 
 store_result store_setting_get(store *database, const char *name, char **value) {

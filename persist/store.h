@@ -60,6 +60,12 @@ const char *store_error(const store *database);
 store_result store_begin(store *database);
 store_result store_end(store *database, store_result result);
 
+/* Empties the cache of pages. */
+void store_release_memory(store *database);
+
+/* Whether a statement has run into a broken page since the last call. */
+bool store_take_suspicion(store *database);
+
 /* Reads every page. STORE_DAMAGED if the structure is broken. */
 store_result store_check(store *database);
 

@@ -206,12 +206,9 @@ Test(activation, a_restore_that_fails_changes_nothing) {
 Test(activation, a_restore_that_cannot_replace_the_database_goes_back_to_the_old_plan) {
     back_up_and_change();
     const plan *old = safety.running;
-    /* Pages of another size cannot be copied into a database in WAL mode. */
-    char script[PATH_MAX + 128];
-    snprintf(script, sizeof script, "PRAGMA page_size = 8192; VACUUM INTO '%s'",
-             scratch_path("odd.db"));
-    run_sql(script);
-    expect(MANAGEMENT_FAILED, restore("odd.db"));
+    /* The present database cannot be read whole, so it cannot be kept. */
+    run_sql("ALTER TABLE change_anchor RENAME TO other");
+    expect(MANAGEMENT_FAILED, restore("backup.db"));
     cr_assert_eq(safety.activations, 4);
     cr_assert_eq(safety.running, old);
     assert_revisions("[2,1]");
