@@ -176,6 +176,7 @@ static bool receive(web_connection *connection) {
     if (connection->phase == PHASE_IDLE) {
         set_phase(connection, PHASE_HEAD);
     }
+    size_t body_size = connection->exchange.body_size;
     size_t used =
         web_request_parse(&connection->exchange, connection->input.octets, connection->input.size);
     web_buffer_drop(&connection->input, used);
@@ -183,7 +184,8 @@ static bool receive(web_connection *connection) {
         web_buffer_free(&connection->input);
     }
     if (connection->phase == PHASE_BODY) {
-        count_progress(connection, used);
+        /* Chunk extensions and trailers have no limit but this time, so they are no progress. */
+        count_progress(connection, connection->exchange.body_size - body_size);
     }
     act_on_request(connection);
     return true;
@@ -260,6 +262,12 @@ static bool take_turn(web_connection *connection, int events) {
         end_exchange(connection);
     }
     return true;
+}
+
+void web_connection_flush(web_connection *connection) {
+    if (connection->phase == PHASE_SENDING) {
+        send_output(connection);
+    }
 }
 
 static void on_socket(uv_poll_t *poll, int status, int events) {

@@ -87,6 +87,9 @@ void web_connection_open(web_server *server, int socket, const char *client, boo
 void web_connection_close(web_connection *connection);
 void web_connection_expire(web_connection *connection);
 
+/* Sends as much of a finished response as the socket takes at once. */
+void web_connection_flush(web_connection *connection);
+
 /* Moves on after the handler has acted. The connection may be gone on return. */
 void web_connection_enter(web_connection *connection, connection_phase phase);
 

@@ -6,32 +6,37 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The line on which the nesting passes the limit, or 0. */
-static int line_nested_too_deep(const char *octets, size_t size) {
-    int line = 1;
+/* A few octets of text can stand for a hundred times as many in memory. */
+static bool is_within_limits(const char *octets, size_t size, json_error_t *error) {
     int depth = 0;
+    int values = 0;
     bool in_string = false;
-    for (size_t i = 0; i < size; i++) {
+    *error = (json_error_t){.line = 1};
+    for (size_t i = 0; i < size && depth <= WEB_JSON_MAX_DEPTH && values <= WEB_JSON_MAX_VALUES;
+         i++) {
         char octet = octets[i];
-        line += octet == '\n';
+        error->line += octet == '\n';
         if (octet == '"') {
             in_string = !in_string;
         } else if (in_string) {
             i += octet == '\\';
-        } else if (octet == ']' || octet == '}') {
-            depth--;
-        } else if ((octet == '[' || octet == '{') && ++depth > WEB_JSON_MAX_DEPTH) {
-            return line;
+        } else {
+            bool opens = octet == '[' || octet == '{';
+            depth += opens - (octet == ']' || octet == '}');
+            values += opens || octet == ',';
         }
     }
-    return 0;
+    if (depth > WEB_JSON_MAX_DEPTH) {
+        snprintf(error->text, sizeof error->text, "nested more than %d levels deep",
+                 WEB_JSON_MAX_DEPTH);
+    } else if (values > WEB_JSON_MAX_VALUES) {
+        snprintf(error->text, sizeof error->text, "more than %d values", WEB_JSON_MAX_VALUES);
+    }
+    return error->text[0] == '\0';
 }
 
 json_t *web_json_parse(const char *octets, size_t size, json_error_t *error) {
-    *error = (json_error_t){.line = line_nested_too_deep(octets, size)};
-    if (error->line != 0) {
-        snprintf(error->text, sizeof error->text, "nested more than %d levels deep",
-                 WEB_JSON_MAX_DEPTH);
+    if (!is_within_limits(octets, size, error)) {
         return NULL;
     }
     return json_loadb(octets, size, JSON_REJECT_DUPLICATES, error);
@@ -53,10 +58,15 @@ json_t *web_json_text(const char *text) {
     if (text == NULL) {
         return json_null();
     }
-    char *copy = strdup(text);
+    /* From jansson's allocator, so that its policy on running out holds here too. */
+    json_malloc_t allocate = NULL;
+    json_free_t release = NULL;
+    json_get_alloc_funcs(&allocate, &release);
+    char *copy = allocate(strlen(text) + 1);
     if (copy == NULL) {
         return NULL;
     }
+    memcpy(copy, text, strlen(text) + 1);
     for (char *next = copy; *next != '\0';) {
         size_t length = web_utf8_length(next);
         if (length == 0) {
@@ -65,7 +75,7 @@ json_t *web_json_text(const char *text) {
         next += length;
     }
     json_t *string = json_string(copy);
-    free(copy);
+    release(copy);
     return string;
 }
 

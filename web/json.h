@@ -7,10 +7,11 @@
 #include <jansson.h>
 
 enum {
-    WEB_JSON_MAX_DEPTH = 32
+    WEB_JSON_MAX_DEPTH = 32,
+    WEB_JSON_MAX_VALUES = 1000100, /* The largest configuration, and what is sent with it. */
 };
 
-/* Reads an object or an array without repeated keys, nested at most WEB_JSON_MAX_DEPTH deep. After
+/* Reads an object or an array without repeated keys, within the limits above. After
  * NULL, `error` has the line and the cause. */
 json_t *web_json_parse(const char *octets, size_t size, json_error_t *error);
 

@@ -41,12 +41,15 @@ bool web_password_hash(const char *password, char hash[WEB_PASSWORD_HASH_SIZE]) 
                                  WEB_PASSWORD_HASH_SIZE) == ARGON2_OK;
 }
 
-bool web_password_matches(const char *password, const char *hash) {
+web_password_verdict web_password_check(const char *password, const char *hash) {
     if (hash[0] == '\0') {
         char discarded[WEB_PASSWORD_HASH_SIZE];
-        web_password_hash(password, discarded);
-        return false;
+        return web_password_hash(password, discarded) ? WEB_PASSWORD_WRONG : WEB_PASSWORD_NO_MEMORY;
     }
     keep_large_blocks_off_the_heap();
-    return argon2id_verify(hash, password, strlen(password)) == ARGON2_OK;
+    int code = argon2id_verify(hash, password, strlen(password));
+    if (code == ARGON2_MEMORY_ALLOCATION_ERROR) {
+        return WEB_PASSWORD_NO_MEMORY;
+    }
+    return code == ARGON2_OK ? WEB_PASSWORD_RIGHT : WEB_PASSWORD_WRONG;
 }

@@ -21,6 +21,16 @@ void web_request_reject(web_exchange *exchange, int status, const char *code, co
     va_end(arguments);
 }
 
+static const char *text_after(const char *text) {
+    return text + strlen(text) + 1;
+}
+
+/* The name of the pair that follows `name`, or of the first after NULL. */
+static const char *next_name(const web_buffer *pairs, const char *name) {
+    const char *next = name == NULL ? pairs->octets : text_after(text_after(name));
+    return pairs->size > 0 && next < pairs->octets + pairs->size ? next : NULL;
+}
+
 static int keep(web_exchange *exchange, web_buffer *buffer, const char *octets, size_t size) {
     web_buffer_append(buffer, octets, size);
     if (buffer->failed) {
@@ -83,12 +93,22 @@ static bool split_target(web_exchange *exchange) {
     return valid;
 }
 
+static bool has_two_hosts(const web_exchange *exchange) {
+    size_t count = 0;
+    for (const char *name = NULL; (name = next_name(&exchange->headers, name)) != NULL;) {
+        count += strcasecmp(name, "Host") == 0;
+    }
+    return count > 1;
+}
+
 static int on_head_end(llhttp_t *parser) {
     web_exchange *exchange = parser->data;
     exchange->head_complete = true;
     exchange->keep_alive = llhttp_should_keep_alive(parser) && parser->http_minor == 1;
     if (parser->http_major != 1) {
         web_request_reject(exchange, 505, "bad-request", "The gateway speaks HTTP/1.1.");
+    } else if (has_two_hosts(exchange)) { /* RFC 9112, 3.2 */
+        web_request_reject(exchange, 400, "bad-request", "There is more than one Host field.");
     } else if (!split_target(exchange)) {
         web_request_reject(exchange, 400, "bad-request",
                            "The address must start with / and be percent-encoded UTF-8.");
@@ -179,9 +199,11 @@ size_t web_request_parse(web_exchange *exchange, const char *octets, size_t size
 }
 
 void web_receive_body(web_exchange *exchange, const web_body_sink *sink) {
-    const char *expectation = web_header(exchange, "Expect");
+    /* HTTP/1.0 has no interim responses (RFC 9110, 10.1.1). */
+    const char *expectation =
+        exchange->parser.http_minor > 0 ? web_header(exchange, "Expect") : NULL;
     exchange->sink = *sink;
-    web_buffer_text(&exchange->body, "");
+    keep(exchange, &exchange->body, "", 0);
     if (!exchange->complete && exchange->parser.content_length > sink->max_octets) {
         reject_size(exchange);
     } else if (!exchange->complete && expectation != NULL &&
@@ -198,16 +220,6 @@ const char *web_method(const web_exchange *exchange) {
 
 const char *web_path(const web_exchange *exchange) {
     return exchange->target.octets;
-}
-
-static const char *text_after(const char *text) {
-    return text + strlen(text) + 1;
-}
-
-/* The name of the pair that follows `name`, or of the first after NULL. */
-static const char *next_name(const web_buffer *pairs, const char *name) {
-    const char *next = name == NULL ? pairs->octets : text_after(text_after(name));
-    return pairs->size > 0 && next < pairs->octets + pairs->size ? next : NULL;
 }
 
 static const char *find_value(const web_buffer *pairs, const char *wanted,

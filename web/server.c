@@ -65,19 +65,58 @@ static void close_longest_idle(web_server *server) {
     }
 }
 
+/* A client that holds most of the connections without asking anything must not lock the others out.
+ */
+static void close_one_of_a_hoarder(web_server *server, const char *newcomer) {
+    /* Boyer and Moore's vote finds the only client that can have a majority. */
+    const char *leader = "";
+    size_t lead = 0;
+    web_connection *connection = NULL;
+    LIST_FOREACH(connection, &server->connections, link) {
+        leader = lead == 0 ? connection->client : leader;
+        lead = strcmp(connection->client, leader) == 0 ? lead + 1 : lead - 1;
+    }
+    web_connection *oldest = NULL;
+    size_t held = 0;
+    LIST_FOREACH(connection, &server->connections, link) {
+        bool waits = connection->phase == PHASE_HEAD || connection->phase == PHASE_BODY ||
+                     connection->phase == PHASE_LINGERING;
+        if (waits && strcmp(connection->client, leader) == 0) {
+            oldest = connection->over_limit ? oldest : connection;
+            held++;
+        }
+    }
+    if (oldest != NULL && 2 * held > server->connection_count && strcmp(leader, newcomer) != 0) {
+        web_connection_close(oldest);
+    }
+}
+
+static size_t count_served(const web_server *server) {
+    size_t count = 0;
+    const web_connection *connection = NULL;
+    LIST_FOREACH(connection, &server->connections, link) {
+        count += !connection->over_limit;
+    }
+    return count;
+}
+
 static void admit(web_server *server, int socket, const ip_address *peer) {
     size_t limit = server->options.limits.connections;
-    if (server->connection_count >= limit) {
+    char client[INET6_ADDRSTRLEN] = "";
+    uv_ip_name(&peer->any, client, sizeof client);
+    if (count_served(server) >= limit) {
         close_longest_idle(server);
     }
-    if (server->connection_count >= limit + REFUSALS_AT_ONCE) {
+    if (count_served(server) >= limit) {
+        close_one_of_a_hoarder(server, client);
+    }
+    bool over_limit = count_served(server) >= limit;
+    if (over_limit && server->connection_count >= limit + REFUSALS_AT_ONCE) {
         close(socket);
         return;
     }
-    char client[INET6_ADDRSTRLEN] = "";
-    uv_ip_name(&peer->any, client, sizeof client);
     setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
-    web_connection_open(server, socket, client, server->connection_count >= limit);
+    web_connection_open(server, socket, client, over_limit);
 }
 
 static void on_listener(uv_poll_t *listener, int status, int events) {
@@ -160,6 +199,7 @@ void web_server_close(web_server *server) {
     uv_close((uv_handle_t *)&server->sweep, on_handle_closed);
     close(server->socket);
     while (!LIST_EMPTY(&server->connections)) {
+        web_connection_flush(LIST_FIRST(&server->connections));
         web_connection_close(LIST_FIRST(&server->connections));
     }
 }

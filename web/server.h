@@ -8,7 +8,7 @@
 #include <uv.h>
 
 typedef struct {
-    size_t connections;   /* Further ones take the place of an idle one, or get 503. */
+    size_t connections;   /* Further ones displace an idle one or a hoarder's, or get 503. */
     size_t head_octets;   /* The target and all header fields: 414 or 431. */
     uint64_t head_ms;     /* For the TLS handshake and the head of a request: 408. */
     uint64_t idle_ms;     /* Between requests. */

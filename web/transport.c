@@ -91,7 +91,15 @@ ssize_t web_transport_write(web_transport *transport, const void *octets, size_t
     if (transport->session == NULL) {
         return socket_outcome(send(transport->socket, octets, size, MSG_NOSIGNAL));
     }
-    return tls_outcome(mbedtls_ssl_write(transport->session, octets, size));
+    /* While a record is on its way, mbedtls_ssl_write only sends the rest of it, and then reports
+     * whatever size it was given as written. */
+    if (transport->needs_to_write) {
+        return TRANSPORT_ENDED;
+    }
+    size = transport->unfinished_write > 0 ? transport->unfinished_write : size;
+    ssize_t outcome = tls_outcome(mbedtls_ssl_write(transport->session, octets, size));
+    transport->unfinished_write = outcome == TRANSPORT_AGAIN ? size : 0;
+    return outcome;
 }
 
 bool web_transport_holds_input(const web_transport *transport) {

@@ -18,13 +18,14 @@ typedef struct {
     web_tls_source *source;
     bool decided;
     bool encrypted;
-    bool needs_to_write; /* The last read could not go on because the socket is full. */
-    web_tls *tls;        /* NULL for plain text. */
+    bool needs_to_write;     /* The last read could not go on because the socket is full. */
+    size_t unfinished_write; /* The size of a write that mbedTLS has taken and not yet sent. */
+    web_tls *tls;            /* NULL for plain text. */
     mbedtls_ssl_context *session;
 } web_transport;
 
 /* Both return a positive count, TRANSPORT_AGAIN or TRANSPORT_ENDED. After TRANSPORT_AGAIN, a write
- * must be repeated with the same octets. */
+ * must be repeated with the same octets, which more may follow. */
 ssize_t web_transport_read(web_transport *transport, void *octets, size_t capacity);
 ssize_t web_transport_write(web_transport *transport, const void *octets, size_t size);
 

@@ -13,9 +13,9 @@ Test(password, a_hash_is_salted_and_matches_its_password_alone) {
     char second[WEB_PASSWORD_HASH_SIZE];
     cr_assert(web_password_hash("password", first) && web_password_hash("password", second));
     cr_expect_str_neq(first, second);
-    cr_expect(web_password_matches("password", first));
-    cr_expect_not(web_password_matches("Password", first));
-    cr_expect_not(web_password_matches("", ""));
+    cr_expect_eq(web_password_check("password", first), WEB_PASSWORD_RIGHT);
+    cr_expect_eq(web_password_check("Password", first), WEB_PASSWORD_WRONG);
+    cr_expect_eq(web_password_check("", ""), WEB_PASSWORD_WRONG);
 }
 
 Test(password, length_counts_characters) {

@@ -117,16 +117,22 @@ static void say(int client, const char *text) {
     cr_assert_eq(send(client, text, strlen(text), MSG_NOSIGNAL), (ssize_t)strlen(text));
 }
 
-static int call(const char *text) {
+static int call_from(const char *host, const char *text) {
     struct sockaddr_in address;
-    uv_ip4_addr("127.0.0.1", web_server_port(server), &address);
     int client = socket(AF_INET, SOCK_STREAM, 0);
+    uv_ip4_addr(host, 0, &address);
+    cr_assert_eq(bind(client, (struct sockaddr *)&address, sizeof address), 0);
+    uv_ip4_addr("127.0.0.1", web_server_port(server), &address);
     cr_assert_eq(connect(client, (struct sockaddr *)&address, sizeof address), 0);
     web_buffer_free(&heard);
     web_buffer_text(&heard, "");
     held = NULL;
     say(client, text);
     return client;
+}
+
+static int call(const char *text) {
+    return call_from("127.0.0.1", text);
 }
 
 /* Takes in what has come. True if the server has closed its side. */
@@ -172,6 +178,7 @@ static const struct {
     {GET("http://h/"), "HTTP/1.1 400"},
     {"GET / HTTP/2.0\r\n\r\n", "HTTP/1.1 505"},
     {"hello\r\n", "not valid HTTP"},
+    {"GET / HTTP/1.1\r\nHost: a\r\nhost: b\r\n\r\n", "more than one Host"},
 };
 
 Test(server, answers_the_same_whether_a_request_comes_whole_or_by_the_octet, .init = start) {
@@ -225,6 +232,44 @@ Test(server, makes_room_by_closing_an_idle_connection_and_else_refuses) {
     RUN_UNTIL(hears(surplus, "HTTP/1.1 503") && hears(surplus, "Retry-After"));
     web_respond(waiting, 204, NULL, NULL, 0);
     RUN_UNTIL(hears(busy, "HTTP/1.1 204"));
+}
+
+Test(server, a_client_that_holds_every_connection_does_not_lock_another_out) {
+    web_limits limits = web_default_limits;
+    limits.connections = 3;
+    limits.head_ms = 0;
+    start_on("127.0.0.1", limits);
+    int oldest = call("GET /");
+    for (int i = 0; i < 40; i++) {
+        call("GET /");
+    }
+    int other = call_from("127.0.0.2", GET("/other"));
+    RUN_UNTIL(hears(other, "[\"/other\""));
+    RUN_UNTIL(has_ended(oldest));
+}
+
+Test(server, endless_trailers_are_no_progress_of_a_body) {
+    start_on("127.0.0.1", (web_limits){8, 1000, .transfer_ms = 300});
+    int client = call(POST("Transfer-Encoding: chunked\r\n") "0\r\nT: ");
+    static char filler[WEB_TRANSFER_OCTETS];
+    memset(filler, 'x', sizeof filler);
+    RUN_UNTIL(send(client, filler, sizeof filler, MSG_DONTWAIT | MSG_NOSIGNAL) != 0 &&
+              bodies_failed == 1);
+}
+
+Test(server, http_1_0_gets_no_interim_response, .init = start) {
+    int client = call("POST /body HTTP/1.0\r\nExpect: 100-continue\r\nContent-Length: 1\r\n\r\na");
+    RUN_UNTIL(has_ended(client));
+    cr_assert_eq(strstr(heard.octets, "HTTP/1.1 200"), heard.octets);
+}
+
+Test(server, an_answer_given_just_before_the_end_still_leaves, .init = start) {
+    int client = call(GET("/later"));
+    RUN_UNTIL(held != NULL);
+    web_respond(held, 200, "text/plain", "last", 4);
+    web_server_close(server);
+    server = NULL;
+    RUN_UNTIL(hears(client, "last"));
 }
 
 Test(server, refuses_plain_http_unless_it_listens_on_loopback_alone) {

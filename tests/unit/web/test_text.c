@@ -123,3 +123,16 @@ Test(origin, tells_requests_from_other_sites) {
                      rows[i].cross, "row %zu", i);
     }
 }
+
+Test(text, the_number_of_json_values_is_limited) {
+    web_buffer text = {0};
+    web_buffer_text(&text, "\n[");
+    for (int i = 0; i < WEB_JSON_MAX_VALUES; i += 10) {
+        web_buffer_text(&text, "[],[],[],[],[],");
+    }
+    json_error_t error;
+    cr_assert_null(web_json_parse(text.octets, text.size, &error));
+    cr_assert_str_eq(error.text, "more than 1000100 values");
+    cr_assert_eq(error.line, 2);
+    web_buffer_free(&text);
+}
