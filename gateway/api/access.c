@@ -51,6 +51,11 @@ static bool read_credential(const api_request *request, api_credential *credenti
     return true;
 }
 
+/* A restored database may hold any number. */
+static api_role stored_role(int role) {
+    return role >= API_VIEWER && role <= API_ADMINISTRATOR ? (api_role)role : API_ANYONE;
+}
+
 static store_result identify_token(store *database, api_caller *caller) {
     store_token token;
     store_result result = store_token_find(database, caller->credential.digest, &token);
@@ -58,7 +63,7 @@ static store_result identify_token(store *database, api_caller *caller) {
         result = store_account_get(database, token.account_id, &caller->account);
     }
     if (result == STORE_OK) {
-        caller->role = (api_role)MIN(token.role, caller->account.role);
+        caller->role = MIN(stored_role(token.role), stored_role(caller->account.role));
         caller->expires_us = token.expires_us;
         snprintf(caller->who, sizeof caller->who, "%s (token %s)", caller->account.name,
                  token.name);
@@ -76,7 +81,7 @@ static unstored_login *find_unstored(access_state *access, const char *digest) {
 }
 
 static void describe_login(api_caller *caller, const store_session *session) {
-    caller->role = (api_role)caller->account.role;
+    caller->role = stored_role(caller->account.role);
     caller->expires_us = session->expires_us;
     snprintf(caller->who, sizeof caller->who, "%s", caller->account.name);
 }

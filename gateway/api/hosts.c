@@ -11,14 +11,17 @@ enum {
     FRESH_MS = 2000
 };
 
-json_t *hosts_get_further(api *service) {
+store_result hosts_get_further(api *service, json_t **names) {
     char *text = NULL;
-    if (store_setting_get(management_store(service->manager), SETTING_NAME, &text) != STORE_OK) {
-        return json_array();
-    }
-    json_t *names = json_loads(text, 0, NULL);
+    store_result result =
+        store_setting_get(management_store(service->manager), SETTING_NAME, &text);
+    *names = result == STORE_OK ? json_loads(text, 0, NULL) : NULL;
     free(text);
-    return names != NULL ? names : json_array();
+    if (!json_is_array(*names)) {
+        json_decref(*names);
+        *names = json_array();
+    }
+    return result == STORE_NOT_FOUND ? STORE_OK : result;
 }
 
 store_result hosts_set_further(api *service, const json_t *names) {
@@ -32,7 +35,8 @@ store_result hosts_set_further(api *service, const json_t *names) {
 }
 
 static json_t *gather_names(api *service) {
-    json_t *names = hosts_get_further(service);
+    json_t *names = NULL;
+    hosts_get_further(service, &names); /* After a failure the others still count. */
     json_t *certificate = certificate_describe(management_state_dir(service->manager));
     json_array_extend(names, json_object_get(certificate, "names"));
     json_decref(certificate);

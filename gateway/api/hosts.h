@@ -14,8 +14,8 @@ typedef struct {
 /* This machine's name, alone or with ".local", the certificate's names, and the further ones. */
 bool hosts_allow(api *service, const char *host);
 
-/* The further names, as a new array. */
-json_t *hosts_get_further(api *service);
+/* Sets *names to a new array, which is empty after a failure. */
+store_result hosts_get_further(api *service, json_t **names);
 store_result hosts_set_further(api *service, const json_t *names);
 
 #endif

@@ -111,11 +111,15 @@ static void on_closed(void *context) {
 void live_watch(api_request *request) {
     api *service = request->service;
     live_feed *feed = &service->live;
-    live_watcher *watcher = feed->watcher_count < MAX_WATCHERS ? malloc(sizeof *watcher) : NULL;
-    if (watcher == NULL) {
+    if (feed->watcher_count >= MAX_WATCHERS) {
         web_add_header(request->exchange, "Retry-After", "5");
         api_refuse(request, 503, "too-many-connections",
                    "The gateway serves at most %d live streams at once.", MAX_WATCHERS);
+        return;
+    }
+    live_watcher *watcher = malloc(sizeof *watcher);
+    if (watcher == NULL) {
+        api_refuse_no_memory(request);
         return;
     }
     *watcher = (live_watcher){.service = service,

@@ -1,7 +1,9 @@
 #include "gateway/api/service.h"
+#include "gateway/support/clock.h"
 #include "web/password.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -84,8 +86,13 @@ static bool prepare_attempt(api *service, password_task *task) {
 static bool judge_attempt(api *service, password_task *task) {
     /* The account may have changed while the hash was worked out. */
     store_account now;
-    if (task->attempt_failed ||
-        store_account_get(management_store(service->manager), task->account.id, &now) != STORE_OK ||
+    store_result result =
+        store_account_get(management_store(service->manager), task->account.id, &now);
+    if (result != STORE_OK && result != STORE_NOT_FOUND) {
+        api_refuse_store(task->request, result);
+        return false;
+    }
+    if (task->verdict != WEB_PASSWORD_RIGHT || result != STORE_OK ||
         strcmp(now.password_hash, task->account.password_hash) != 0) {
         refuse_attempt(service, task);
         return false;
@@ -96,14 +103,13 @@ static bool judge_attempt(api *service, password_task *task) {
 }
 
 static void finish(api *service, password_task *task) {
-    api_request *request = task->request;
-    if (!check_running(service, task) || (task->attempt != NULL && !judge_attempt(service, task)) ||
-        !api_check_access(request)) {
+    if (!check_running(service, task)) {
         return;
     }
-    if (task->hash_failed) {
-        api_refuse_no_memory(request);
-    } else {
+    if (task->verdict == WEB_PASSWORD_NO_MEMORY) {
+        api_refuse_no_memory(task->request);
+    } else if ((task->attempt == NULL || judge_attempt(service, task)) &&
+               api_check_access(task->request)) {
         task->done(task);
     }
 }
@@ -118,10 +124,13 @@ static void remove_first(password_queue *queue) {
 /* On a worker thread. */
 static void work(uv_work_t *handle) {
     password_task *task = handle->data;
-    task->attempt_failed =
-        task->attempt != NULL && !web_password_matches(task->attempt, task->account.password_hash);
-    task->hash_failed = !task->attempt_failed && task->fresh != NULL &&
-                        !web_password_hash(task->fresh, task->fresh_hash);
+    task->verdict = task->attempt != NULL
+                        ? web_password_check(task->attempt, task->account.password_hash)
+                        : WEB_PASSWORD_RIGHT;
+    if (task->verdict == WEB_PASSWORD_RIGHT && task->fresh != NULL &&
+        !web_password_hash(task->fresh, task->fresh_hash)) {
+        task->verdict = WEB_PASSWORD_NO_MEMORY;
+    }
 }
 
 static void start_next(api *service);
@@ -152,6 +161,13 @@ static void start_next(api *service) {
     api_release(service);
 }
 
+store_result password_task_add_account(const password_task *task, store_account *account) {
+    *account = (store_account){.role = (int)task->role, .created_us = wall_clock_us()};
+    snprintf(account->name, sizeof account->name, "%s", task->name);
+    memcpy(account->password_hash, task->fresh_hash, sizeof account->password_hash);
+    return store_account_add(management_store(task->request->manager), account);
+}
+
 void password_queue_add(const password_task *task) {
     api *service = task->request->service;
     password_queue *queue = &service->passwords;
@@ -160,10 +176,14 @@ void password_queue_add(const password_task *task) {
         api_refuse(task->request, 422, "invalid", "%s", objection);
         return;
     }
-    password_task *copy = queue->length < MAX_WAITING ? malloc(sizeof *copy) : NULL;
-    if (copy == NULL) {
+    if (queue->length >= MAX_WAITING) {
         web_add_header(task->request->exchange, "Retry-After", "1");
         api_refuse(task->request, 429, "slow-down", "Too many logins at once. Try again.");
+        return;
+    }
+    password_task *copy = malloc(sizeof *copy);
+    if (copy == NULL) {
+        api_refuse_no_memory(task->request);
         return;
     }
     *copy = *task;

@@ -4,6 +4,7 @@
 #define GATEWAY_API_PASSWORD_QUEUE_H
 
 #include "gateway/api/route.h"
+#include "web/password.h"
 
 /* Its texts must live as long as the request. */
 typedef struct password_task {
@@ -13,14 +14,13 @@ typedef struct password_task {
     const char *name;
     /* If not NULL, this is hashed, provided that it is fit to be a password. */
     const char *fresh;
-    api_role role; /* For `done`'s own use. */
+    api_role role; /* Of a new or changed account. */
     /* Called only if all went well. Otherwise the queue has ended the request. */
     void (*done)(struct password_task *task);
 
     store_account account; /* The one named, after an attempt. */
     char fresh_hash[STORE_PASSWORD_HASH_SIZE];
-    bool attempt_failed;
-    bool hash_failed;
+    web_password_verdict verdict;
     struct password_task *next;
 } password_task;
 
@@ -36,5 +36,8 @@ typedef struct {
 
 /* Copies the task. */
 void password_queue_add(const password_task *task);
+
+/* For `done`: stores a new account with the task's name, role and fresh password. */
+store_result password_task_add_account(const password_task *task, store_account *account);
 
 #endif

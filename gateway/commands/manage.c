@@ -2,6 +2,7 @@
 #include "gateway/api/api.h"
 #include "gateway/command.h"
 #include "gateway/link/safety_client.h"
+#include "gateway/management/memory.h"
 #include "gateway/management/process.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
@@ -54,6 +55,7 @@ static void on_stopping(void *context) {
 }
 
 static int serve(management_options options, const char *web) {
+    memory_set_policy();
     umask(S_IRWXG | S_IRWXO);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN); /* A limit on file size is a full disk like any other. */

@@ -71,6 +71,10 @@ typedef struct {
 uint32_t link_table_length(const plan *compiled, link_table table);
 size_t link_item_size(const plan *compiled, link_table table, uint32_t item);
 
+/* For a message of the safety process: whether its payload has the size and the terminators that
+ * its type calls for. */
+bool link_is_well_formed(const link_message *message, size_t payload_size);
+
 /* `passed_descriptor` is -1 for none. False, with errno set, if it was not sent. */
 bool link_send(int socket, const link_head *head, const void *payload, size_t payload_size,
                int passed_descriptor);
@@ -81,7 +85,8 @@ typedef enum {
     LINK_CLOSED
 } link_result;
 
-/* Does not wait. *passed_descriptor is the caller's to close, or -1. */
+/* Does not wait. *passed_descriptor is the caller's to close, or -1. A packet that is too short or
+ * too long counts as the end of the link. */
 link_result link_receive(int socket, link_message *message, size_t *payload_size,
                          int *passed_descriptor);
 

@@ -101,11 +101,29 @@ static void flush(safety_client *client) {
     uv_poll_start(&client->watch, UV_READABLE | (has_more ? UV_WRITABLE : 0), on_link);
 }
 
+/* Whether the message has a place in the conversation so far. */
+static bool is_expected(const safety_client *client) {
+    const link_head *head = &client->message.head;
+    const request *asked = STAILQ_FIRST(&client->unanswered);
+    const plan *compiled = client->mirror.compiled;
+    switch (head->type) {
+    case LINK_ACTIVATED:
+        return asked != NULL && asked->activated != NULL;
+    case LINK_STATUS_SENT:
+        return asked != NULL && asked->reported != NULL;
+    case LINK_ACKNOWLEDGED:
+        return asked != NULL && asked->acknowledged != NULL;
+    case LINK_SCANNED:
+        return asked != NULL && asked->scanned != NULL &&
+               (head->subject == SS_NONE ||
+                (compiled != NULL && head->subject < compiled->port_count));
+    default:
+        return compiled != NULL;
+    }
+}
+
 static void answer(safety_client *client, size_t payload_size) {
     request *asked = STAILQ_FIRST(&client->unanswered);
-    if (asked == NULL) {
-        return;
-    }
     STAILQ_REMOVE_HEAD(&client->unanswered, queue);
     const void *payload = client->message.payload;
     if (asked->activated != NULL && payload_size == 0) {
@@ -139,8 +157,7 @@ static void take_recording(safety_client *client, size_t payload_size) {
     uint64_t run_id = 0;
     memcpy(&run_id, message->payload, sizeof run_id);
     size_t count = 0;
-    for (size_t offset = sizeof run_id; offset < payload_size && count < SS_COUNT(frames);
-         count++) {
+    for (size_t offset = sizeof run_id; offset < payload_size; count++) {
         memcpy(&frames[count], message->payload + offset, sizeof *frames);
         octets[count] = message->payload + offset + sizeof *frames;
         offset += sizeof *frames + frames[count].kept_size;
@@ -183,9 +200,13 @@ static void on_link(uv_poll_t *handle, int status, int events) {
         size_t payload_size = 0;
         int unused = -1;
         result = link_receive(SAFETY_LINK_DESCRIPTOR, &client->message, &payload_size, &unused);
-        if (result == LINK_RECEIVED) {
+        if (unused >= 0) {
+            close(unused);
+        }
+        if (result == LINK_RECEIVED && link_is_well_formed(&client->message, payload_size) &&
+            is_expected(client)) {
             dispatch(client, payload_size);
-        } else if (result == LINK_CLOSED) {
+        } else if (result != LINK_EMPTY) {
             shut(client);
             client->listener.closed(client->listener.context);
         }

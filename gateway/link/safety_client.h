@@ -36,7 +36,8 @@ typedef struct {
      * once, a moment after the events, and lost if no management process is there to take it. */
     void (*recording)(void *context, uint64_t run_id, uint32_t root_sequence, uint32_t connection,
                       const recorded_frame *frames, const uint8_t *const *octets, size_t count);
-    /* The safety process has ended, or has sent all that it had and waits for this one to exit. */
+    /* The safety process has ended, or has sent all that it had and waits for this one to exit, or
+     * has sent what makes no sense. */
     void (*closed)(void *context);
 } safety_listener;
 

@@ -1,6 +1,8 @@
 /* The acknowledgement service. */
 #include "gateway/engine/selection.h"
+#include "gateway/link/message.h"
 #include "gateway/management/answer.h"
+#include "gateway/management/memory.h"
 #include "gateway/management/state.h"
 #include "gateway/management/status_json.h"
 #include "gateway/support/clock.h"
@@ -39,6 +41,11 @@ static management_answer refuse_name(const plan *compiled, const char *name) {
 }
 
 static bool check_names(const plan *compiled, const json_t *names, management_answer *refusal) {
+    if (json_array_size(names) > LINK_MAX_NAMES) {
+        *refusal = answer_error(MANAGEMENT_INVALID, "at most %d names can be acknowledged at once",
+                                LINK_MAX_NAMES);
+        return false;
+    }
     bool well_formed = names == NULL || json_is_array(names);
     for (size_t i = 0; well_formed && i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
@@ -84,13 +91,13 @@ static json_t *group_reason(const plan *compiled, const status_snapshot *snapsho
 
 static json_t *still_latched(const plan *compiled, const status_snapshot *snapshot) {
     json_t *list = json_array();
-    for (uint32_t i = 0; snapshot != NULL && i < compiled->model.group_count; i++) {
+    for (uint32_t i = 0; i < compiled->model.group_count; i++) {
         if (snapshot->groups_tripped[i] != 0) {
             json_array_append_new(list, json_pack("{ss so}", "name", compiled->group_names[i],
                                                   "reason", group_reason(compiled, snapshot, i)));
         }
     }
-    for (uint32_t i = 0; snapshot != NULL && i < compiled->model.node_count; i++) {
+    for (uint32_t i = 0; i < compiled->model.node_count; i++) {
         if (compiled->model.nodes[i].kind == SS_NODE_ROUTE && snapshot->nodes[i].latched) {
             json_array_append_new(list, json_pack("{ss so}", "name", compiled->node_names[i],
                                                   "reason", route_reason(compiled, snapshot, i)));
@@ -109,6 +116,12 @@ static void finish(request *job, management_answer answer) {
 static void on_snapshot(void *context, const plan *compiled, const status_snapshot *snapshot) {
     request *job = context;
     journal_catch_up(job->manager);
+    if (snapshot == NULL) {
+        finish(job,
+               answer_error(MANAGEMENT_UNAVAILABLE, "the acknowledgement was made, but what is "
+                                                    "still latched is not known; see the status"));
+        return;
+    }
     // clang-format off
     finish(job, answer_ok(json_pack("{sI sI sI so}",
         "released", (json_int_t)job->result.released,
@@ -163,11 +176,11 @@ static void on_acknowledged(void *context, const acknowledgement *result) {
 
 static bool send_request(request *job, const json_t *names) {
     size_t count = json_array_size(names);
-    const char **texts = calloc(count + 1, sizeof *texts);
-    for (size_t i = 0; texts != NULL && i < count; i++) {
+    const char **texts = memory_require(calloc(count + 1, sizeof *texts));
+    for (size_t i = 0; i < count; i++) {
         texts[i] = json_string_value(json_array_get(names, i));
     }
-    bool sent = texts != NULL && job->record != NULL &&
+    bool sent = job->record != NULL &&
                 safety_client_acknowledge(job->manager->safety, texts, count, on_acknowledged, job);
     free((void *)texts);
     return sent;

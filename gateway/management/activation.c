@@ -3,14 +3,13 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/change_log.h"
 #include "gateway/management/connection_ids.h"
-#include "gateway/management/database.h"
+#include "gateway/management/running_copy.h"
 #include "gateway/management/state.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 enum {
     MAX_WHY_OCTETS = 2000
@@ -35,18 +34,6 @@ static void withdraw(management *self, int64_t id) {
     journal_add(self, write_withdrawal, json_pack("{sI}", "revision", (json_int_t)id));
 }
 
-/* Best effort: an old copy goes in any case, and a cut-off one does not load. */
-static void write_running_copy(const management *self) {
-    char path[PATH_MAX];
-    database_path(self->state_dir, ACTIVATION_COPY_FILE_NAME, path);
-    unlink(path);
-    FILE *file = revision_is_blank(self->active) ? NULL : fopen(path, "we");
-    if (file != NULL) {
-        fputs(self->active->record.document, file);
-        fclose(file);
-    }
-}
-
 void activation_succeeded(management *self) {
     revision_free(self->active);
     self->active = self->candidate;
@@ -62,8 +49,8 @@ void activation_succeeded(management *self) {
                     json_pack("{sI so}", "revision", (json_int_t)record->id, "change", change));
     }
     self->started = true;
-    write_running_copy(self);
-    management_tidy_soon(self);
+    running_copy_write(self->state_dir, self->active);
+    upkeep_tidy_soon(self);
     connection_ids_update(self, self->active->compiled, NULL);
 }
 
@@ -102,7 +89,7 @@ management_answer management_configuration(management *self) {
     json_object_set_new(body, "config",
                         revision_is_blank(self->active) ? json_null()
                                                         : json_loads(record->document, 0, NULL));
-    management_tidy_soon(self);
+    upkeep_tidy_soon(self);
     return answer_ok(body);
 }
 
@@ -121,7 +108,7 @@ management_answer management_preview(management *self, const char *text, size_t 
     if (!self->started) {
         return answer_starting();
     }
-    management_tidy_soon(self);
+    upkeep_tidy_soon(self);
     config *draft = config_load_text(text, size);
     if (draft == NULL) {
         return answer_no_memory();
@@ -248,7 +235,7 @@ static bool begin(management *self, const management_activation *request, manage
 void management_activate(management *self, const management_activation *request,
                          management_reply reply) {
     management_answer answer = {0};
-    management_tidy_soon(self);
+    upkeep_tidy_soon(self);
     if (!activation_may_begin(self, &answer) || !begin(self, request, reply, &answer)) {
         answer_send(reply, answer);
     }

@@ -9,9 +9,6 @@
 
 #include "gateway/management/management.h"
 
-/* A copy of what runs, for a management process that restarts and finds the database damaged. */
-#define ACTIVATION_COPY_FILE_NAME "running.json"
-
 /* The safety process runs the candidate, which becomes the active revision. */
 void activation_succeeded(management *self);
 

@@ -1,7 +1,9 @@
 #include "gateway/management/answer.h"
 
+#include "gateway/management/memory.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/number.h"
+#include "web/json.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -48,18 +50,7 @@ json_t *answer_text(const char *text) {
     if (text == NULL || text[0] == '\0') {
         return json_null();
     }
-    json_t *value = json_string(text);
-    char *ascii = value == NULL ? strdup(text) : NULL;
-    if (ascii != NULL) {
-        for (char *at = ascii; *at != '\0'; at++) {
-            if ((unsigned char)*at > 0x7F) {
-                *at = '?';
-            }
-        }
-        value = json_string(ascii);
-        free(ascii);
-    }
-    return value;
+    return web_json_text(text);
 }
 
 json_t *answer_time(int64_t time_us) {
@@ -81,10 +72,7 @@ json_t *answer_milliseconds(int64_t time_us) {
 }
 
 json_t *answer_hex(const uint8_t *octets, size_t size) {
-    char *text = malloc(2 * size + 1);
-    if (text == NULL) {
-        return NULL;
-    }
+    char *text = memory_require(malloc(2 * size + 1));
     hex_format(octets, size, text);
     json_t *value = json_string(text);
     free(text);

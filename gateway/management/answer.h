@@ -21,7 +21,7 @@ static inline void answer_send(management_reply reply, management_answer answer)
     reply.done(reply.context, answer);
 }
 
-/* null for NULL or "". In a text that is not UTF-8, question marks stand for all but ASCII. */
+/* null for NULL or "". A question mark stands for each octet that is not UTF-8. */
 json_t *answer_text(const char *text);
 
 /* "2026-03-01T12:00:00.123456Z" */

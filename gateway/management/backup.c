@@ -40,6 +40,7 @@ static copy_job *new_job(management *self, const char *path, management_reply re
 static void end_job(uv_work_t *work, int status) {
     (void)status;
     copy_job *job = work->data;
+    upkeep_tidy_soon(job->manager);
     answer_send(job->reply, job->answer);
     free(job);
 }

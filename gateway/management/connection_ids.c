@@ -1,6 +1,7 @@
 #include "gateway/management/connection_ids.h"
 
 #include "gateway/management/answer.h"
+#include "gateway/management/memory.h"
 #include "gateway/management/state.h"
 #include "persist/connection_ids.h"
 
@@ -40,10 +41,7 @@ static json_t *id_json(const store_connection_id *entry) {
 
 static store_result write_ids(store *database, json_t *list) {
     size_t count = json_array_size(list);
-    store_connection_id *ids = calloc(count + 1, sizeof *ids);
-    if (ids == NULL) {
-        return STORE_FAILED;
-    }
+    store_connection_id *ids = memory_require(calloc(count + 1, sizeof *ids));
     for (size_t i = 0; i < count; i++) {
         const json_t *item = json_array_get(list, i);
         ids[i] = (store_connection_id){.protocol = answer_member(item, "protocol"),
@@ -56,11 +54,27 @@ static store_result write_ids(store *database, json_t *list) {
     return result;
 }
 
+/* FNV-1a. A list of every ID would be as large as the plan, to be built at each look. */
+static uint64_t digest_of(const plan *compiled, const status_snapshot *snapshot) {
+    uint64_t digest = UINT64_C(0xCBF29CE484222325);
+    for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
+        uint32_t id = 0;
+        if (!configured_id(&compiled->connections[i], &id)) {
+            id = snapshot != NULL ? snapshot->connections[i].protocol.connection_id : 0;
+        }
+        digest = (digest ^ id) * UINT64_C(0x100000001B3);
+    }
+    return digest;
+}
+
 void connection_ids_update(management *self, const plan *compiled,
                            const status_snapshot *snapshot) {
-    if (snapshot != NULL && self->journal.failures > 0) {
-        return; /* A later look finds the same, and the queue has better uses. */
+    uint64_t digest = digest_of(compiled, snapshot);
+    /* While the store fails, the queue has better uses; a later look finds the same. */
+    if (snapshot != NULL && (digest == self->connection_ids_digest || self->journal.failures > 0)) {
+        return;
     }
+    self->connection_ids_digest = digest;
     json_t *list = json_array();
     size_t configured_count = 0;
     for (uint32_t i = 0; i < compiled->model.connection_count; i++) {
@@ -76,12 +90,7 @@ void connection_ids_update(management *self, const plan *compiled,
             json_array_append_new(list, id_json(&entry));
         }
     }
-    if (snapshot == NULL || !json_equal(list, self->connection_ids)) {
-        json_decref(self->connection_ids);
-        self->connection_ids = json_incref(list);
-        journal_add(self, write_ids, json_incref(list));
-    }
-    json_decref(list);
+    journal_add(self, write_ids, list);
 }
 
 static void on_snapshot(void *context, const plan *compiled, const status_snapshot *snapshot) {

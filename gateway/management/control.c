@@ -65,6 +65,10 @@ static int connect_to(const char *folder_path, int connection) {
 static int send_all(int connection, const char *text, size_t size) {
     while (size > 0) {
         ssize_t sent = send(connection, text, size, MSG_NOSIGNAL);
+        /* With a time-out set, even Ctrl-Z and fg interrupt a call on the socket. */
+        if (sent < 0 && errno == EINTR) {
+            continue;
+        }
         if (sent < 0) {
             return errno;
         }
@@ -81,7 +85,10 @@ typedef struct {
 
 static size_t receive_some(void *buffer, size_t capacity, void *context) {
     receiver *from = context;
-    ssize_t size = recv(from->connection, buffer, capacity, 0);
+    ssize_t size = 0;
+    do {
+        size = recv(from->connection, buffer, capacity, 0);
+    } while (size < 0 && errno == EINTR);
     if (size < 0) {
         from->error = errno;
     }

@@ -3,6 +3,8 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
 #include "gateway/management/database.h"
+#include "gateway/management/memory.h"
+#include "gateway/report/reporting.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/log.h"
 
@@ -109,6 +111,9 @@ static void dispatch(management *manager, const json_t *request, management_repl
         activate(manager, request, reply);
     } else if (strcmp(name, "restore") == 0) {
         management_restore(manager, who, answer_member(request, "path"), reply);
+    } else if (strcmp(name, "reporting") == 0) {
+        answer_send(reply, reporting_change(management_reporting(manager), who,
+                                            json_object_get(request, "changes")));
     } else {
         answer_send(reply, answer_error(MANAGEMENT_INVALID,
                                         "the running gateway does not know this request"));
@@ -120,11 +125,8 @@ static void make_room(uv_handle_t *handle, size_t suggested_size, uv_buf_t *room
     control_client *client = handle->data;
     if (client->size == client->capacity && client->capacity < MAX_REQUEST_OCTETS) {
         size_t capacity = client->capacity == 0 ? READ_OCTETS : 2 * client->capacity;
-        char *buffer = realloc(client->buffer, capacity);
-        if (buffer != NULL) {
-            client->buffer = buffer;
-            client->capacity = capacity;
-        }
+        client->buffer = memory_require(realloc(client->buffer, capacity));
+        client->capacity = capacity;
     }
     /* No room makes the read fail. */
     *room = uv_buf_init(client->buffer + client->size, (unsigned)(client->capacity - client->size));
@@ -132,6 +134,11 @@ static void make_room(uv_handle_t *handle, size_t suggested_size, uv_buf_t *room
 
 static void on_read(uv_stream_t *stream, ssize_t size, const uv_buf_t *room) {
     control_client *client = stream->data;
+    if (size == UV_ENOBUFS) {
+        uv_read_stop(stream);
+        respond(client, answer_error(MANAGEMENT_INVALID, "the request is larger than the limit"));
+        return;
+    }
     if (size < 0) {
         disconnect(client);
         return;
@@ -149,10 +156,11 @@ static void on_read(uv_stream_t *stream, ssize_t size, const uv_buf_t *room) {
 
 static void on_connection(uv_stream_t *listener, int status) {
     control_server *self = listener->data;
-    control_client *client = status == 0 ? calloc(1, sizeof *client) : NULL;
-    if (client == NULL) {
+    if (status != 0) {
         return;
     }
+    /* libuv listens no more until this one is accepted, so it cannot be passed over. */
+    control_client *client = memory_require(calloc(1, sizeof *client));
     uv_pipe_init(listener->loop, &client->pipe, 0);
     client->pipe.data = client;
     client->server = self;

@@ -4,6 +4,7 @@
 #include "gateway/support/number.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <mbedtls/md.h>
 #include <pwd.h>
 #include <stdio.h>
@@ -46,6 +47,13 @@ store *database_open(const char *folder, store_mode mode) {
     return database;
 }
 
+/* A move that was cut short may have left a log without its database. */
+static bool is_taken(const char *path) {
+    char log_path[PATH_MAX + sizeof "-wal"];
+    snprintf(log_path, sizeof log_path, "%s-wal", path);
+    return path[0] != '\0' && (access(path, F_OK) == 0 || access(log_path, F_OK) == 0);
+}
+
 void database_spare_path(const char *folder, const char *label, char path[PATH_MAX]) {
     time_t seconds = time(NULL);
     do {
@@ -56,7 +64,7 @@ void database_spare_path(const char *folder, const char *label, char path[PATH_M
         snprintf(name, sizeof name, "safespan-%s-%s.db", label, stamp);
         database_path(folder, name, path);
         seconds++;
-    } while (access(path, F_OK) == 0);
+    } while (is_taken(path));
 }
 
 bool database_set_aside(const char *folder, const char *label, char path[PATH_MAX]) {
@@ -75,6 +83,26 @@ bool database_set_aside(const char *folder, const char *label, char path[PATH_MA
         }
     }
     return true;
+}
+
+void database_set_mark(const char *folder, const char *name, bool present) {
+    char path[PATH_MAX];
+    database_path(folder, name, path);
+    if (!present) {
+        unlink(path);
+        return;
+    }
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    if (descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+bool database_has_file(const char *folder, const char *name) {
+    char path[PATH_MAX];
+    database_path(folder, name, path);
+    return access(path, F_OK) == 0;
 }
 
 const char *database_local_user(void) {

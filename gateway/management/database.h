@@ -32,6 +32,10 @@ void database_spare_path(const char *folder, const char *label, char path[PATH_M
 /* Moves the database, with its write-ahead log, to a spare path. False with errno set. */
 bool database_set_aside(const char *folder, const char *label, char path[PATH_MAX]);
 
+/* A mark is an empty file in the folder, which even a full disk takes. */
+void database_set_mark(const char *folder, const char *name, bool present);
+bool database_has_file(const char *folder, const char *name);
+
 /* The `who` of changes made from the command line: "local:USER". */
 const char *database_local_user(void);
 

@@ -136,8 +136,10 @@ static void ignore_incident(void *context, const store_incident *incident) {
     (void)incident;
 }
 
+/* One that cannot be read leaves a null. */
 static void add_recording(void *context, const char *document) {
-    json_array_append_new(context, json_loads(document, 0, NULL));
+    json_t *recording = json_loads(document, 0, NULL);
+    json_array_append_new(context, recording != NULL ? recording : json_null());
 }
 
 management_answer management_recordings(management *self, int64_t incident) {
@@ -145,6 +147,13 @@ management_answer management_recordings(management *self, int64_t incident) {
     store_result result = store_incident_get(self->database, incident, ignore_incident, NULL);
     if (result == STORE_OK) {
         result = store_recording_list(self->database, incident, add_recording, items);
+    }
+    for (size_t i = 0; i < json_array_size(items); i++) {
+        if (!json_is_object(json_array_get(items, i))) {
+            json_decref(items);
+            return answer_error(MANAGEMENT_FAILED, "a recording of incident %" PRId64 " is damaged",
+                                incident);
+        }
     }
     return answer_one(self, result, json_pack("{so}", "recordings", items), "incident", incident);
 }

@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/event_json.h"
 #include "gateway/management/latches.h"
+#include "gateway/management/memory.h"
 #include "gateway/management/state.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/log.h"
@@ -45,16 +46,16 @@ static void schedule(management *self, uint64_t delay_ms) {
     }
 }
 
-/* NULL if there is no room. */
+/* NULL if there is no room, which for an event of the safety process there always is. */
 static journal_entry *append(management *self, bool own, size_t event_count) {
     journal *queue = &self->journal;
-    journal_entry *entry = own && queue->own_length >= MAX_OWN_ENTRIES
-                               ? NULL
-                               : calloc(1, sizeof *entry + event_count * sizeof entry->event[0]);
-    if (entry == NULL) {
+    if (own && queue->own_length >= MAX_OWN_ENTRIES) {
         queue->dropped++;
         return NULL;
     }
+    /* An event that was passed over would be confirmed together with the next. */
+    journal_entry *entry =
+        memory_require(calloc(1, sizeof *entry + event_count * sizeof entry->event[0]));
     entry->own = own;
     *(queue->first == NULL ? &queue->first : &queue->last->next) = entry;
     queue->last = entry;
@@ -74,10 +75,7 @@ static void remove_first(journal *queue) {
 }
 
 void journal_add_event(management *self, const event_record *event) {
-    journal_entry *entry = append(self, false, 1);
-    if (entry != NULL) {
-        entry->event[0] = *event;
-    }
+    append(self, false, 1)->event[0] = *event;
 }
 
 void journal_report(management *self, ss_event_kind kind, const char *cause, const char *remedy,
@@ -203,7 +201,7 @@ static void retire_batch(management *self, size_t count) {
     }
 }
 
-static void note_failure(management *self, store_result result) {
+static void note_failure(management *self) {
     journal *queue = &self->journal;
     snprintf(queue->problem, sizeof queue->problem, "%s", store_error(self->database));
     if (latches_any(queue->latches)) {
@@ -216,10 +214,6 @@ static void note_failure(management *self, store_result result) {
                    "The safety connections are not affected, and events wait. Free some disk "
                    "space, or close the program that uses the database.",
                    "cannot write to the database: %s", queue->problem);
-    if (result == STORE_DAMAGED && store_check(self->database) == STORE_DAMAGED) {
-        /* The next management process sets the file aside, and gets the events again. */
-        management_stop(self, EXIT_FAILURE);
-    }
 }
 
 static void note_success(management *self) {
@@ -250,8 +244,9 @@ static store_result commit_batch(management *self) {
     if (result == STORE_OK) {
         retire_batch(self, count);
         note_success(self);
+        upkeep_tidy_soon(self);
     } else {
-        note_failure(self, result);
+        note_failure(self);
     }
     return result;
 }
@@ -296,7 +291,7 @@ void journal_init(management *self) {
 
 void journal_finish(management *self) {
     journal *queue = &self->journal;
-    if (self->database != NULL && journal_flush(self) != STORE_OK) {
+    if (self->database != NULL && !queue->paused && journal_flush(self) != STORE_OK) {
         log_error("%zu records could not be stored: %s", queue->length, queue->problem);
     }
     for (; queue->first != NULL; remove_first(queue)) {

@@ -3,10 +3,6 @@
 #include "gateway/management/database.h"
 #include "persist/latches.h"
 
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #define UNKNOWN_FILE_NAME "latches-unknown"
 
 static json_t *new_set(void) {
@@ -91,21 +87,9 @@ store_result latches_write(store *database, const json_t *set) {
 }
 
 void latches_mark_unknown(const char *folder, bool unknown) {
-    char path[PATH_MAX];
-    database_path(folder, UNKNOWN_FILE_NAME, path);
-    if (!unknown) {
-        unlink(path);
-        return;
-    }
-    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, S_IRUSR | S_IWUSR);
-    if (descriptor >= 0) {
-        fsync(descriptor);
-        close(descriptor);
-    }
+    database_set_mark(folder, UNKNOWN_FILE_NAME, unknown);
 }
 
 bool latches_are_unknown(const char *folder) {
-    char path[PATH_MAX];
-    database_path(folder, UNKNOWN_FILE_NAME, path);
-    return access(path, F_OK) == 0;
+    return database_has_file(folder, UNKNOWN_FILE_NAME);
 }

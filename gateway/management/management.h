@@ -115,7 +115,7 @@ management_answer management_changes(management *self, const json_t *query);
 management_answer management_verify_changes(management *self);
 
 /* Adds to the change log, later if the store cannot be written now. Kinds in use: configuration,
- * acknowledgement, software, restore, login, account. */
+ * acknowledgement, software, restore, login, account, reporting. */
 __attribute__((format(printf, 4, 5))) void
 management_log_change(management *self, const char *kind, const char *who, const char *format, ...);
 

@@ -8,12 +8,7 @@
 #include "gateway/management/state.h"
 #include "gateway/support/log.h"
 
-#include <malloc.h>
 #include <stdlib.h>
-
-enum {
-    TIDY_DELAY_MS = 200
-};
 
 uv_loop_t *management_loop(management *self) {
     return self->loop;
@@ -45,19 +40,6 @@ void management_unsubscribe(management *self, management_subscriber *subscriber)
     }
 }
 
-static void tidy(uv_timer_t *timer) {
-    (void)timer;
-#ifdef __GLIBC__
-    malloc_trim(0);
-#endif
-}
-
-void management_tidy_soon(management *self) {
-    if (!self->stopping && !uv_is_active((uv_handle_t *)&self->tidy_timer)) {
-        uv_timer_start(&self->tidy_timer, tidy, TIDY_DELAY_MS, 0);
-    }
-}
-
 management *management_new(uv_loop_t *loop, const management_options *options) {
     management *self = calloc(1, sizeof *self);
     revision *blank = revision_blank();
@@ -72,7 +54,7 @@ management *management_new(uv_loop_t *loop, const management_options *options) {
                          .active = blank,
                          .running = blank->compiled,
                          .changing = true};
-    uv_timer_init(loop, &self->tidy_timer);
+    upkeep_start(self);
     journal_init(self);
     connection_ids_init(self);
     control_server_init(&self->control, self);
@@ -135,7 +117,7 @@ void management_stop(management *self, int exit_status) {
     }
     /* A socket that stays tells commands to wait for the next management process. */
     control_server_close(&self->control, self->link_closed);
-    uv_close((uv_handle_t *)&self->tidy_timer, NULL);
+    upkeep_stop(self);
     uv_close((uv_handle_t *)&self->journal.timer, NULL);
     uv_close((uv_handle_t *)&self->connection_id_timer, NULL);
 }
@@ -148,7 +130,7 @@ int management_free(management *self) {
     reporting_free(self->reports);
     revision_free(self->active);
     revision_free(self->candidate);
-    json_decref(self->connection_ids);
+
     free(self);
     return exit_status;
 }

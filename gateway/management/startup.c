@@ -6,8 +6,10 @@
 #include "gateway/management/change_log.h"
 #include "gateway/management/database.h"
 #include "gateway/management/latches.h"
+#include "gateway/management/running_copy.h"
 #include "gateway/management/state.h"
 #include "gateway/support/log.h"
+#include "persist/backup.h"
 
 #include <errno.h>
 #include <string.h>
@@ -22,7 +24,9 @@ enum {
 static store_result open_checked(management *self, char error[STORE_ERROR_SIZE]) {
     store_result result =
         database_connect(self->state_dir, STORE_CREATE, LOCK_WAIT_MS, &self->database, error);
-    if (result == STORE_OK && (result = store_check(self->database)) != STORE_OK) {
+    bool suspect = database_has_file(self->state_dir, UPKEEP_DAMAGE_FILE_NAME);
+    store_result (*check)(store * database) = suspect ? store_check_thoroughly : store_check;
+    if (result == STORE_OK && (result = check(self->database)) != STORE_OK) {
         snprintf(error, STORE_ERROR_SIZE, "%s", store_error(self->database));
         store_close(self->database);
         self->database = NULL;
@@ -35,9 +39,7 @@ static bool was_emptied(const char *folder) {
     char path[PATH_MAX];
     struct stat about;
     database_path(folder, DATABASE_FILE_NAME, path);
-    bool empty = stat(path, &about) == 0 && about.st_size == 0;
-    database_path(folder, ACTIVATION_COPY_FILE_NAME, path);
-    return empty && access(path, F_OK) == 0;
+    return stat(path, &about) == 0 && about.st_size == 0 && running_copy_exists(folder);
 }
 
 static bool open_store(management *self) {
@@ -64,15 +66,10 @@ static bool open_store(management *self) {
     if (result != STORE_OK) {
         log_error("cannot use %s/" DATABASE_FILE_NAME ": %s; it has not been changed",
                   self->state_dir, error);
+        return false;
     }
-    return result == STORE_OK;
-}
-
-/* What the safety process is running, if the store no longer knows. */
-static config *load_running_copy(const management *self) {
-    char path[PATH_MAX];
-    database_path(self->state_dir, ACTIVATION_COPY_FILE_NAME, path);
-    return access(path, F_OK) == 0 ? config_load_or_explain(path) : NULL;
+    database_set_mark(self->state_dir, UPKEEP_DAMAGE_FILE_NAME, false);
+    return true;
 }
 
 /* Takes `given` over. */
@@ -81,8 +78,16 @@ static bool choose_candidate(management *self, config *given, int64_t before_id)
     revision *stored = NULL;
     store_result result = revision_load(self->database, before_id, &stored, error);
     const char *why = "given to 'safespan run'";
-    if (stored == NULL && self->options.restarted) {
-        given = load_running_copy(self);
+    if (result != STORE_OK && result != STORE_NOT_FOUND && result != STORE_DAMAGED) {
+        log_error("cannot read the stored configuration: %s", error);
+        config_free(given);
+        return false;
+    }
+    /* If the copy is of no use, no plan may take the place of the one that runs. */
+    if (stored == NULL && self->options.restarted && running_copy_exists(self->state_dir)) {
+        if ((given = running_copy_load(self->state_dir)) == NULL) {
+            return false;
+        }
         why = "was running when the stored one was lost";
     }
     if (stored != NULL && (given == NULL || revision_is(stored, given))) {

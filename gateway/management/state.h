@@ -7,6 +7,7 @@
 #include "gateway/management/journal.h"
 #include "gateway/management/process.h"
 #include "gateway/management/revision.h"
+#include "gateway/management/upkeep.h"
 #include "gateway/report/reporting.h"
 
 typedef struct status_waiter status_waiter;
@@ -19,6 +20,7 @@ struct management {
     safety_client *safety; /* NULL before the start and from the stop on. */
     control_server control;
     journal journal;
+    upkeep upkeep;
     management_subscriber *subscribers;
     reporting *reports; /* NULL until the store is open. */
 
@@ -30,16 +32,11 @@ struct management {
     status_waiter *status_asked; /* Those for whom a request is on its way. */
     status_waiter *status_waiting;
     uv_timer_t connection_id_timer;
-    json_t *connection_ids; /* As last handed to the journal. */
-
-    uv_timer_t tidy_timer;
-    bool started; /* The first activation has succeeded. */
+    uint64_t connection_ids_digest; /* Of those last handed to the journal. */
+    bool started;                   /* The first activation has succeeded. */
     bool stopping;
     bool link_closed;
     int exit_status;
 };
-
-/* After work that takes much memory for a moment: gives what is free by then back to the system. */
-void management_tidy_soon(management *self);
 
 #endif

@@ -67,7 +67,7 @@ static void on_snapshot(void *context, const plan *compiled, const status_snapsh
     status_waiter *asked = self->status_asked;
     self->status_asked = NULL;
     answer_all(asked, answer);
-    management_tidy_soon(self);
+    upkeep_tidy_soon(self);
     ask(self);
 }
 

@@ -1,10 +1,6 @@
 /* The administrator's management of accounts. */
 #include "gateway/api/accounts.h"
 #include "gateway/api/password_queue.h"
-#include "gateway/support/clock.h"
-
-#include <stdio.h>
-#include <string.h>
 
 static json_t *account_json(const store_account *account) {
     return json_pack("{s:I, s:s, s:s, s:o}", "id", (json_int_t)account->id, "name", account->name,
@@ -30,10 +26,8 @@ static void list_accounts(api_request *request) {
 
 static void store_new_account(password_task *task) {
     api_request *request = task->request;
-    store_account account = {.role = (int)task->role, .created_us = wall_clock_us()};
-    snprintf(account.name, sizeof account.name, "%s", task->name);
-    memcpy(account.password_hash, task->fresh_hash, sizeof account.password_hash);
-    store_result result = store_account_add(management_store(request->manager), &account);
+    store_account account;
+    store_result result = password_task_add_account(task, &account);
     if (result != STORE_OK) {
         api_refuse_store(request, result);
         return;

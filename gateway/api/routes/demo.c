@@ -3,6 +3,7 @@
 #include "gateway/api/service.h"
 #include "web/json.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -57,6 +58,9 @@ static void on_readable(uv_poll_t *poll, int status, int events) {
     (void)events;
     demo_call *call = poll->data;
     ssize_t size = read(call->socket, call->answer + call->size, sizeof call->answer - call->size);
+    if (size < 0 && errno == EAGAIN) {
+        return; /* libuv may wake a handle that has nothing to read. */
+    }
     call->size += size > 0 ? (size_t)size : 0;
     if (size <= 0 || memchr(call->answer, '\n', call->size) != NULL) {
         finish(call);

@@ -5,6 +5,7 @@
 #include "web/json.h"
 #include "web/origin.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -51,7 +52,14 @@ static void put_certificate(api_request *request) {
 }
 
 static void get_hosts(api_request *request) {
-    api_respond(request, 200, json_pack("{s:o}", "hosts", hosts_get_further(request->service)));
+    json_t *names = NULL;
+    store_result result = hosts_get_further(request->service, &names);
+    if (result == STORE_OK) {
+        api_respond(request, 200, json_pack("{s:O}", "hosts", names));
+    } else {
+        api_refuse_store(request, result);
+    }
+    json_decref(names);
 }
 
 /* Brings the names into the form in which they are compared. Ends the request if it returns false.
@@ -85,12 +93,11 @@ static void put_hosts(api_request *request) {
         api_refuse_store(request, result);
         return;
     }
-    web_buffer list = {0};
-    web_json_write(&list, names);
+    char *list = json_dumps(names, JSON_COMPACT);
     management_log_change(request->manager, "account", request->caller.who,
-                          "Set the further host names to %s", list.failed ? "others" : list.octets);
-    web_buffer_free(&list);
-    get_hosts(request);
+                          "Set the further host names to %s", list);
+    free(list);
+    api_respond(request, 200, json_pack("{s:O}", "hosts", names));
 }
 
 static const api_route routes[] = {

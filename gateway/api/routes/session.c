@@ -1,10 +1,6 @@
 /* First set-up, logging in and out, and changing one's own password. */
 #include "gateway/api/accounts.h"
 #include "gateway/api/service.h"
-#include "gateway/support/clock.h"
-
-#include <stdio.h>
-#include <string.h>
 
 /* Ends the request if it returns false. */
 static bool check_setup_is_open(api_request *request) {
@@ -20,10 +16,8 @@ static void make_first_administrator(password_task *task) {
     if (!check_setup_is_open(request)) {
         return;
     }
-    store_account account = {.role = API_ADMINISTRATOR, .created_us = wall_clock_us()};
-    snprintf(account.name, sizeof account.name, "%s", task->name);
-    memcpy(account.password_hash, task->fresh_hash, sizeof account.password_hash);
-    store_result result = store_account_add(management_store(request->manager), &account);
+    store_account account;
+    store_result result = password_task_add_account(task, &account);
     if (result != STORE_OK) {
         api_refuse_store(request, result);
         return;
@@ -36,7 +30,8 @@ static void make_first_administrator(password_task *task) {
 
 static void set_up(api_request *request) {
     const char *token = "";
-    password_task task = {.request = request, .done = make_first_administrator};
+    password_task task = {
+        .request = request, .role = API_ADMINISTRATOR, .done = make_first_administrator};
     const api_member members[] = {{"token", true, .text = &token},
                                   {"name", true, .text = &task.name},
                                   {"password", true, .text = &task.fresh},

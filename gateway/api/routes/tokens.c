@@ -16,6 +16,7 @@ enum {
 typedef struct {
     store *database;
     json_t *tokens;
+    store_result result;
 } token_list;
 
 static json_t *token_json(const store_token *token, const char *account) {
@@ -28,8 +29,11 @@ static json_t *token_json(const store_token *token, const char *account) {
 static void append_token(void *context, const store_token *token) {
     token_list *list = context;
     store_account account;
-    if (store_account_get(list->database, token->account_id, &account) == STORE_OK) {
+    store_result result = store_account_get(list->database, token->account_id, &account);
+    if (result == STORE_OK) {
         json_array_append_new(list->tokens, token_json(token, account.name));
+    } else {
+        list->result = result;
     }
 }
 
@@ -39,9 +43,10 @@ static int64_t reach_of(const api_caller *caller) {
 }
 
 static void list_tokens(api_request *request) {
-    token_list list = {management_store(request->manager), json_array()};
+    token_list list = {management_store(request->manager), json_array(), STORE_OK};
     store_result result =
         store_token_list(list.database, reach_of(&request->caller), append_token, &list);
+    result = result == STORE_OK ? list.result : result;
     if (result == STORE_OK) {
         api_respond(request, 200, json_pack("{s:O}", "tokens", list.tokens));
     } else {
@@ -88,7 +93,8 @@ static void add_token(api_request *request) {
         return;
     }
     size_t count = 0;
-    store_token_list(management_store(request->manager), caller->account.id, count_token, &count);
+    store_result counted = store_token_list(management_store(request->manager), caller->account.id,
+                                            count_token, &count);
     const char *objection = account_name_objection(name);
     if (caller->credential.is_token) {
         api_refuse(request, 403, "forbidden", "A token cannot make tokens. Log in.");
@@ -98,6 +104,8 @@ static void add_token(api_request *request) {
         api_refuse(request, 422, "invalid", "%s", objection);
     } else if (days == 0 || days > MAX_DAYS) {
         api_refuse(request, 422, "invalid", "\"expires_days\" must be from 1 to %d.", MAX_DAYS);
+    } else if (counted != STORE_OK) {
+        api_refuse_store(request, counted);
     } else if (count >= MAX_TOKENS_PER_ACCOUNT) {
         api_refuse(request, 409, "conflict", "An account may have %d tokens. Revoke one first.",
                    MAX_TOKENS_PER_ACCOUNT);
