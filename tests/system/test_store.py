@@ -80,6 +80,7 @@ def test_the_socket_works_in_a_long_path_and_after_a_crash(start_gateway):
     gateway.process.popen.send_signal(signal.SIGSTOP)
     os.kill(management, signal.SIGKILL)
     gateway.stop(signal.SIGKILL)
+    wait_for(lambda: gateway.command("status").returncode == 2, "both processes to end")
     result = gateway.command("status")
     assert result.returncode == 2 and "no gateway is running" in result.stderr
     assert start_gateway(None, name).status()["revision"] == 1
