@@ -79,6 +79,7 @@ export interface Status {
 export interface Acknowledgement {
   released: number;
   restarted: number;
+  refused: number;
   still_latched: { name: string; reason: string }[];
 }
 
@@ -131,6 +132,7 @@ export interface RouteReport {
   max_reaction_ms?: number;
   demand: Bound;
   fault: Bound;
+  stop?: Bound;
 }
 export interface ConnectionReport {
   protocol: string;
@@ -243,6 +245,7 @@ export interface GatewayEvent {
   kind: string;
   connection: string | null;
   port: string | null;
+  signal: string | null;
   cause: string;
   text: string;
   remedy: string | null;

@@ -9,7 +9,15 @@ import { Activation } from "../revisions/Activation";
 import { Conflict } from "./Conflict";
 import { EditorContext, useVerdict, type Verdict } from "./context";
 import { Editor } from "./Editor";
-import { draft, openDraft, sameRevision, startDraft, type Base, type Draft } from "./model/draft";
+import {
+  draft,
+  isEdited,
+  openDraft,
+  sameRevision,
+  startDraft,
+  type Base,
+  type Draft,
+} from "./model/draft";
 import { ProblemList } from "./ProblemList";
 import { Toolbar } from "./Toolbar";
 
@@ -19,7 +27,8 @@ interface Place {
   item?: string;
 }
 
-function Review({ current: { base, document }, verdict }: { current: Draft; verdict: Verdict }) {
+function Review({ current, verdict }: { current: Draft; verdict: Verdict }) {
+  const { base, document } = current;
   const { preview } = verdict;
   if (!preview || !verdict.current) {
     return verdict.error ? null : <Pending />;
@@ -30,6 +39,7 @@ function Review({ current: { base, document }, verdict }: { current: Draft; verd
   return (
     <Activation
       preview={preview}
+      rewritten={isEdited(current)}
       request={{
         method: "PUT",
         path: "/config",

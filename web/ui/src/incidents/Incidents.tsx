@@ -6,7 +6,7 @@ import type { Incident } from "../api/types";
 import { href } from "../common/router";
 import { useStore } from "../common/store";
 import { Badge, Download, Heading, More, Pending, Select, Time } from "../common/widgets";
-import { Acknowledge } from "./Acknowledge";
+import { Acknowledge, AcknowledgeIncident } from "./Acknowledge";
 import { Filters, NO_FILTER, queryOf } from "./Filters";
 import { IncidentStory } from "./IncidentStory";
 
@@ -20,7 +20,10 @@ export function IncidentPanel({ incident, brief }: { incident: Incident; brief?:
   const { acknowledged } = incident;
   return (
     <div class="panel incident">
-      <IncidentStory incident={incident} brief={brief} />
+      <div class="stack">
+        <IncidentStory incident={incident} brief={brief} />
+        <AcknowledgeIncident incident={incident} />
+      </div>
       <aside>
         {acknowledged ? (
           <>

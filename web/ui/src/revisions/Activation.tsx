@@ -27,6 +27,8 @@ interface Activated {
 interface Props {
   /** Of a valid configuration. */
   preview: Preview;
+  /** Whether the document differs from the one that runs, if only in its notes. */
+  rewritten: boolean;
   /** Gets the checksum and the reason added to its body. */
   request: { method: string; path: string; body: JsonObject };
   onDone?: (activated: Activated) => void;
@@ -85,7 +87,7 @@ function Confirmation({
   difference,
   request,
   onDone,
-}: Omit<Props, "preview"> & { difference: Difference }) {
+}: Omit<Props, "preview" | "rewritten"> & { difference: Difference }) {
   const [confirmed, setConfirmed] = useState(false);
   const [why, setWhy] = useState("");
   const action = useAction();
@@ -128,16 +130,16 @@ function Confirmation({
 /** What activating would do, and the confirmation that does it. */
 export function Activation({
   preview: { difference, report, problems, base_revision },
+  rewritten,
   ...rest
 }: Props) {
   if (!difference || !report) {
     return null;
   }
-  if (difference.same) {
+  if (difference.same && !rewritten) {
     return (
       <Notice tone="info">
         This configuration runs already, with checksum <Checksum value={difference.new_checksum} />.
-        Notes, order and written-out defaults do not count as a change.
       </Notice>
     );
   }
@@ -145,7 +147,14 @@ export function Activation({
     <div class="activation">
       <div class="stack">
         <Warnings warnings={problems} />
-        <Changes difference={difference} />
+        {difference.same ? (
+          <Notice tone="info">
+            Only notes or the way of writing differ from what runs. They are kept as a new revision
+            with the same checksum.
+          </Notice>
+        ) : (
+          <Changes difference={difference} />
+        )}
         {report.routes.length > 0 && (
           <Panel title="Worst-case reaction times">
             <ReactionTimes routes={report.routes} />

@@ -2,12 +2,13 @@ import { ApiError, call, get } from "../api/client";
 import { useLoad } from "../api/hooks";
 import { live } from "../api/live";
 import type { Preview, Revision } from "../api/types";
+import { equal } from "../common/json";
 import { href } from "../common/router";
 import { useSelection } from "../common/store";
 import { Heading, Pending } from "../common/widgets";
 import { Activation } from "./Activation";
 
-async function previewOf(id: number): Promise<Preview> {
+async function previewOf(id: number): Promise<Preview & { rewritten: boolean }> {
   const { config } = await get<Revision>(`/revisions/${id}`);
   const preview = await call<Preview>("POST", "/config/preview", config);
   if (!preview.valid) {
@@ -17,7 +18,8 @@ async function previewOf(id: number): Promise<Preview> {
       preview.problems,
     );
   }
-  return preview;
+  const running = await get<Revision>("/config");
+  return { ...preview, rewritten: !equal(config, running.config) };
 }
 
 export function Restore({ id }: { id: number }) {
@@ -39,6 +41,7 @@ export function Restore({ id }: { id: number }) {
       {data ? (
         <Activation
           preview={data}
+          rewritten={data.rewritten}
           request={{
             method: "POST",
             path: `/revisions/${id}/restore`,

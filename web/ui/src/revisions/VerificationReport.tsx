@@ -14,7 +14,7 @@ import {
 } from "../common/json";
 import { Checksum, Download, Facts, Heading, Panel, Pending, Table } from "../common/widgets";
 import { DIRECTIONS, keysAt, labelOf, named } from "../editor/model/schema";
-import { boundText, Limitations, ReactionTimes, Warnings } from "./reportParts";
+import { boundText, Limitations, ReactionTimes, slowerStop, Warnings } from "./reportParts";
 
 /** Each key that has a value, by the configuration or by default. */
 function settings(keys: Parameter[], object: JsonObject): [string, string][] {
@@ -130,7 +130,7 @@ function Terms({ title, bound }: { title: string; bound: Bound }) {
 function Derivations({ routes }: { routes: RouteReport[] }) {
   const alike = new Map<string, RouteReport[]>();
   for (const route of routes) {
-    const key = JSON.stringify([route.demand, route.fault]);
+    const key = JSON.stringify([route.demand, route.fault, slowerStop(route)]);
     alike.set(key, [...(alike.get(key) ?? []), route]);
   }
   return (
@@ -149,6 +149,9 @@ function Derivations({ routes }: { routes: RouteReport[] }) {
               <Table columns={["Case", "Where", "Term", "Time"]}>
                 <Terms title="Demand" bound={group[0].demand} />
                 <Terms title="Fault" bound={group[0].fault} />
+                {group[0].stop && slowerStop(group[0]) && (
+                  <Terms title="Stop from elsewhere" bound={group[0].stop} />
+                )}
               </Table>
             </div>
           ),

@@ -9,22 +9,36 @@ export function boundText({ total_us, assumed, terms }: Bound): string {
   return terms.length === 0 ? "–" : milliseconds(total_us / 1000) + (assumed ? " *" : "");
 }
 
+/** A stop through a group or another signal, where it takes longer than the route's own two. */
+export function slowerStop({ demand, fault, stop }: RouteReport): Bound | undefined {
+  return stop && stop.total_us > Math.max(demand.total_us, fault.total_us) ? stop : undefined;
+}
+
 export function ReactionTimes({ routes }: { routes: RouteReport[] }) {
+  const stops = routes.map(slowerStop);
+  const stopColumn = stops.some(Boolean) ? ["Stop from elsewhere"] : [];
   return (
     <>
-      <Table columns={["From", "To", "Restart", "On a demand", "On a fault", "Limit"]}>
-        {routes.map(({ from, to, restart, demand, fault, max_reaction_ms: limit }) => (
+      <Table
+        columns={["From", "To", "Restart", "On a demand", "On a fault", ...stopColumn, "Limit"]}
+      >
+        {routes.map(({ from, to, restart, demand, fault, max_reaction_ms: limit }, index) => (
           <tr>
             <td>{from}</td>
             <td>{to}</td>
             <td>{restart}</td>
             <td class="tight">{boundText(demand)}</td>
             <td class="tight">{boundText(fault)}</td>
+            {stopColumn.length > 0 && (
+              <td class="tight">{stops[index] ? boundText(stops[index]) : "–"}</td>
+            )}
             <td class="tight">{limit ? milliseconds(limit) : "–"}</td>
           </tr>
         ))}
       </Table>
-      {routes.some(({ demand, fault }) => demand.assumed || fault.assumed) && (
+      {routes.some(
+        ({ demand, fault }, index) => demand.assumed || fault.assumed || stops[index]?.assumed,
+      ) && (
         <p class="help">* Rests on a time that a peer decides and the gateway does not enforce.</p>
       )}
     </>
