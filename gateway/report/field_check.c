@@ -18,7 +18,7 @@ enum {
 
 static const char *check_choice(const report_field *field, const char *text,
                                 char cause[CAUSE_SIZE]) {
-    strcpy(cause, "must be one of");
+    snprintf(cause, CAUSE_SIZE, "must be one of");
     for (const char *const *choice = field->choices; *choice != NULL; choice++) {
         if (strcmp(*choice, text) == 0) {
             return NULL;

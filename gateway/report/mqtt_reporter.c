@@ -1,8 +1,8 @@
 #include "gateway/report/mqtt_reporter.h"
 
 #include "gateway/management/answer.h"
+#include "gateway/report/json_text.h"
 #include "persist/history.h"
-#include "web/json.h"
 
 #include <sys/param.h>
 
@@ -78,7 +78,7 @@ static void write_state(mqtt_reporter *self, web_buffer *message) {
     message->failed |= json_object_set_new(self->state, "time", self->state_time) != 0;
     self->state_time = NULL;
     web_buffer_text(message, MQTT_STATE);
-    web_json_write(message, self->state);
+    json_text_append(message, self->state, JSON_COMPACT);
     json_object_del(self->state, "time");
 }
 
@@ -89,15 +89,12 @@ typedef struct {
     int64_t incident; /* That it opened, or 0. */
 } search;
 
-typedef struct {
-    int64_t id; /* Of the event that made them an incident. */
-} opening;
-
+/* Finds, among an incident's events, the one that made them an incident. */
 static void note_opening(void *context, const store_entry *entry) {
-    opening *found = context;
+    int64_t *opening_id = context;
     bool is_root = entry->id == entry->incident;
-    if (found->id == 0 && (!is_root || entry->event.kind == STORE_FAULT)) {
-        found->id = entry->id;
+    if (*opening_id == 0 && (!is_root || entry->event.kind == STORE_FAULT)) {
+        *opening_id = entry->id;
     }
 }
 
@@ -108,15 +105,16 @@ static void look_at(void *context, const store_entry *entry) {
     if (job->incident != 0 || job->result != STORE_OK) {
         return;
     }
-    opening found = {0};
+    int64_t opening_id = 0;
     if (entry->incident != 0) {
         const store_filter first_two = {
             .incident = entry->incident, .oldest_first = true, .limit = 2};
         int64_t next_page = 0;
-        job->result = store_event_list(job->database, &first_two, note_opening, &found, &next_page);
+        job->result =
+            store_event_list(job->database, &first_two, note_opening, &opening_id, &next_page);
     }
     job->event_id = entry->id;
-    job->incident = found.id == entry->id ? entry->incident : 0;
+    job->incident = opening_id == entry->id ? entry->incident : 0;
 }
 
 /* False if it cannot be read. One that has been trimmed away gives no message. */
@@ -133,7 +131,7 @@ static bool write_incident(management *manager, const search *found, web_buffer 
             json_sprintf("%s/%lld", answer_member(incident, "time"), (long long)found->incident);
         message->failed |= json_object_set_new(incident, "uid", uid) != 0;
         web_buffer_text(message, MQTT_INCIDENT);
-        web_json_write(message, incident);
+        json_text_append(message, incident, JSON_COMPACT);
     }
     json_decref(page.body);
     if (exists || page.code != MANAGEMENT_OK) {

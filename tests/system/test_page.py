@@ -9,8 +9,9 @@ import pytest
 
 from browser import Keys, Page, start_chromium
 from canopen_node import SafetyNode
-from harness import PROJECT, example, safespan, shared_path, wait_for
+from harness import PROJECT, example, free_port, safespan, shared_path, wait_for
 from peers import FsoeMaster, PressBus
+from plant import Cell, cell_config, make_identity
 from web_client import PASSWORD, Client, make_certificate, start_with_web
 
 CLOSED_AT_42 = b"\x01\x2a"
@@ -428,3 +429,58 @@ def test_a_device_file_gives_connections_with_the_vendors_parameters(page, log_i
     assert bytes.fromhex(second["application_parameters"]) == b"\x00\x0f" + bytes(6)
     devices = [device["name"] for device in draft["ports"]["segment"]["devices"]]
     assert devices == [first["link"]["device"], second["link"]["device"]] == ["el1904", "el1904_2"]
+
+
+def test_a_change_of_notes_alone_is_saved(page, log_in):
+    client = log_in(press_cell())
+    before = client.get("/config")
+    page.go("editor", "connections", "guard")
+    page.control("SCT")
+    page.driver.find_element("css selector", "summary").click()
+    page.fill({"Note": "Switch replaced"})
+    page.press("Review and activate")
+    page.see("No connection is interrupted")
+    page.activate("new switch")
+    after = client.get("/config")
+    assert after["config"]["connections"]["guard"]["note"] == "Switch replaced"
+    assert (after["revision"], after["checksum"]) == (2, before["checksum"])
+    page.go("revisions", "2", "restore")
+    page.see("runs already")
+
+
+def test_one_incident_is_acknowledged_and_the_rest_stays_held(page, log_in):
+    config = cell_config()
+    del config["routes"][2]["restart"]
+    client = log_in(config)
+
+    def held():
+        return client.get("/status")["latches"]["routes"]
+
+    with Cell(config["ports"]["can"]) as bus:
+        with FsoeMaster(config["ports"]["line"], 17, 1000):
+            client.gateway.wait_for_state("running")
+        wait_for(lambda: "valve.open" in held(), "the PLC's watchdog")
+        bus.fail_once(lambda: client.get("/status"))
+        assert "plc.speed" in held()
+        page.press("Incidents", "Acknowledge guard")
+        page.see("Acknowledged: 2 released")
+        assert held() == ["valve.open"] and page.offers("Acknowledge plc")
+
+
+def test_reporting_is_set_up_and_a_bundle_downloaded(page, log_in, tmp_path):
+    client = log_in(press_cell())
+    page.press("Settings", "Set up MQTT", "Turned on")
+    page.fill({"Host": "127.0.0.1", "Port": free_port(), "Topic": "plant/#"})
+    page.fill({"User name": "cell", "Password": "only once"})
+    page.upload("The broker's CA (PEM)", make_identity(tmp_path, "ca")[0])
+    page.press("Save")
+    page.see("mqtt.topic: must not hold the wildcards", "dialog")
+    page.fill({"Topic": "plant/cell"})
+    page.press("Save")
+    page.see("Connection refused")
+    assert client.get("/reporting")["mqtt"]["settings"]["password_set"]
+    page.press("Set up MQTT")
+    assert page.value("Password") == ""
+    page.press("Remove the stored password", "Save")
+    wait_for(lambda: not client.get("/reporting")["mqtt"]["settings"]["password_set"], "removal")
+    assert page.download("Download a support bundle", "*.zip").startswith(b"PK\3\4")

@@ -28,7 +28,15 @@ interface Chain {
   head: string | null;
 }
 
-const KINDS = ["configuration", "acknowledgement", "login", "account", "software", "restore"];
+const KINDS = [
+  "configuration",
+  "acknowledgement",
+  "login",
+  "account",
+  "software",
+  "restore",
+  "reporting",
+];
 
 export function ChangeLog() {
   const [kind, setKind] = useState("");

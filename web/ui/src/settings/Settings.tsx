@@ -6,6 +6,8 @@ import { Accounts } from "./Accounts";
 import { Backup } from "./Backup";
 import { Certificate, HostNames } from "./Network";
 import { OwnAccount } from "./OwnAccount";
+import { Reporting } from "./Reporting";
+import { SupportBundle } from "./SupportBundle";
 import { Tokens } from "./Tokens";
 
 export function Settings() {
@@ -19,6 +21,8 @@ export function Settings() {
       <Tokens />
       <Certificate />
       {administrator && <HostNames />}
+      <Reporting />
+      {hasRole("operator") && <SupportBundle />}
       {administrator && <Backup />}
     </>
   );
