@@ -75,6 +75,16 @@ static bool refuse_later_format(config_object *top) {
     return true;
 }
 
+static bool refuse_too_many_connections(config_object *top) {
+    size_t count = json_object_size(json_object_get(top->written, "connections"));
+    if (count > CONFIG_MAX_CONNECTIONS) {
+        config_refuse(top, "connections",
+                      config_format(top->loader, "there are more than %d", CONFIG_MAX_CONNECTIONS),
+                      "share the work among several gateways");
+    }
+    return count > CONFIG_MAX_CONNECTIONS;
+}
+
 /* An empty object or list means the same as none. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the format nests. */
 static void drop_empty(json_t *value) {
@@ -128,7 +138,7 @@ void config_compile(config_loader *loader) {
                                 .top = {.loader = loader,
                                         .written = result->document,
                                         .meaning = config_scratch(loader, json_object())}};
-    if (refuse_later_format(&compiler.top)) {
+    if (refuse_later_format(&compiler.top) || refuse_too_many_connections(&compiler.top)) {
         return;
     }
     compiler.plan = result->plan = config_need(loader, plan_new());

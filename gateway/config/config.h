@@ -15,8 +15,9 @@ enum {
     CONFIG_MAX_VALUES = 1000 * 1000,      /* The members of all objects and lists together. */
     CONFIG_MAX_KEY_OCTETS = 1024,         /* As a key is written. */
     CONFIG_MAX_MEMORY_OCTETS = 256 * 1024 * 1024, /* For the plan, and for checking it. */
-    CONFIG_MAX_LOGIC_DEPTH = 64,                  /* Of logic blocks that feed each other. */
-    CONFIG_MAX_ERRORS = 10000, /* Then one more says that the rest is not judged. */
+    CONFIG_MAX_CONNECTIONS = 8192, /* They are checked against each other in pairs. */
+    CONFIG_MAX_LOGIC_DEPTH = 64,   /* Of logic blocks that feed each other. */
+    CONFIG_MAX_ERRORS = 10000,     /* Then one more says that the rest is not judged. */
     CONFIG_CHECKSUM_DIGITS = 16,
 };
 

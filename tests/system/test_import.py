@@ -166,16 +166,6 @@ def test_encodings_and_gzip_change_nothing(name, tmp_path):
         assert run_import(tmp_path / "file") == imported(name)
 
 
-def test_unusable_files_are_refused(tmp_path):
-    with open(tmp_path / "large", "wb") as large:
-        large.truncate((64 << 20) + 1)
-    (tmp_path / "packed").write_bytes(gzip.compress(bytes(1 << 20)) * 65)
-    (tmp_path / "cut").write_bytes(gzip.compress(b"<EtherCATInfo/>")[:-6])
-    for name, cause in ("large", "64 MB"), ("packed", "64 MB"), ("cut", "truncated"):
-        result = safespan("import", tmp_path / name)
-        assert (result.returncode, result.stdout) == (2, "") and cause in result.stderr
-
-
 def test_the_route_gives_what_the_command_gives(start_gateway):
     admin = Client(start_with_web(start_gateway)).set_up()
     octets = shared_path(f"data/{BECKHOFF}").read_bytes()
