@@ -6,6 +6,7 @@ typedef struct {
     ss_cclink_station station;
     uint64_t polled_us;
     uint64_t poll_due_us;
+    bool awaits_response;
     uint8_t answered_number; /* The slave answers every poll, so this can come again. */
     uint16_t token;
     uint64_t generation; /* Of the output, when the present running number was first sent. */
@@ -34,7 +35,7 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
     if (!idle && image.running_number == self->answered_number) {
         return;
     }
-    if (!idle && station->monitor_due_us == SS_NEVER) { /* No poll is out. */
+    if (!idle && !self->awaits_response) {
         (void)ss_cclink_refuse(station, SS_CCLINK_CAUSE_RUNNING_NUMBER, image.running_number,
                                self->answered_number, now_us);
         return;
@@ -43,7 +44,9 @@ static void receive(void *endpoint, const ss_frame *frame, uint64_t now_us) {
                               now_us)) {
         return;
     }
-    station->monitor_due_us = SS_NEVER;
+    /* The next poll brings this forward. If that poll is late, the data must not outlive it. */
+    station->monitor_due_us = now_us + ss_cclink_watchdog_us(station);
+    self->awaits_response = false;
     self->answered_number = image.running_number;
     ss_cclink_complete_step(station, &image);
     if (image.command == SS_CCLINK_IO_DATA) {
@@ -62,8 +65,10 @@ static void poll_slave(master *self, uint64_t now_us) {
     ss_cclink_step step = ss_cclink_present_step(station);
     bool exchanges_tokens = step.command == SS_CCLINK_EXCHANGE_TOKENS;
     /* Table 14: the timer does not run for RNO 0, so a slave may take any time to appear. */
-    if (station->phase != SS_CCLINK_IDLE && station->monitor_due_us == SS_NEVER) {
-        station->monitor_due_us = now_us + ss_ms_to_us(station->times.response_timeout_ms);
+    if (station->phase != SS_CCLINK_IDLE && !self->awaits_response) {
+        self->awaits_response = true;
+        station->monitor_due_us = ss_earlier(
+            station->monitor_due_us, now_us + ss_ms_to_us(station->times.response_timeout_ms));
         self->generation = station->host.output->generation;
         if (exchanges_tokens) {
             self->token = ss_cclink_random_word(station);

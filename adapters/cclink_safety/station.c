@@ -14,6 +14,13 @@ static uint64_t monitor_us(const ss_cclink_station *station) {
     return ss_ms_to_us(station->settings.monitor_ms);
 }
 
+uint32_t ss_cclink_watchdog_us(const ss_cclink_station *station) {
+    uint32_t watchdog_ms = is_master(station)
+                               ? station->times.poll_ms + station->times.response_timeout_ms
+                               : station->settings.monitor_ms;
+    return watchdog_ms * SS_US_PER_MS;
+}
+
 static void reset(ss_cclink_station *station) {
     station->phase = SS_CCLINK_IDLE;
     station->step_index = 0;
@@ -202,15 +209,12 @@ ss_status ss_cclink_status(const void *endpoint) {
     const ss_cclink_station *station = endpoint;
     bool running = station->phase == SS_CCLINK_SCL_RUNNING;
     ss_cclink_indicator indicator = running ? SS_CCLINK_ERR_OUT : SS_CCLINK_ERR_FLASHING;
-    uint32_t watchdog_ms = is_master(station)
-                               ? station->times.poll_ms + station->times.response_timeout_ms
-                               : station->settings.monitor_ms;
     return (ss_status){.phase = station->phase,
                        .indicator =
                            station->phase == SS_CCLINK_FAIL_SAFE ? SS_CCLINK_ERR_LIT : indicator,
                        .established = running,
                        .awaits_restart = station->needs_restart,
-                       .watchdog_us = watchdog_ms * SS_US_PER_MS,
+                       .watchdog_us = ss_cclink_watchdog_us(station),
                        .connection_id = station->settings.link_id << 8 | station->settings.station,
                        .rejected = station->rejected};
 }

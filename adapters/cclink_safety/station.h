@@ -30,6 +30,9 @@ typedef struct {
 extern const ss_endpoint_operations ss_cclink_master_operations;
 extern const ss_endpoint_operations ss_cclink_slave_operations;
 
+/* The longest time from one new image to the next. */
+uint32_t ss_cclink_watchdog_us(const ss_cclink_station *station);
+
 /* The present step, with the counter as its word if it is I/O. */
 ss_cclink_step ss_cclink_present_step(const ss_cclink_station *station);
 

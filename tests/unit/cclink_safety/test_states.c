@@ -204,3 +204,25 @@ Test(states, a_slave_that_has_not_answered_takes_no_poll_as_proof_of_its_output)
         cr_expect_eq(slave->carried_generation, poll == 0 ? slave->output.generation : 0);
     }
 }
+
+Test(states, a_master_that_is_held_up_between_polls_keeps_no_data_beyond_its_watchdog) {
+    static const uint64_t held_us[] = {MS(30), MS(50)};
+    for (size_t i = 0; i < SS_COUNT(held_us); i++) {
+        connect_pair();
+        uint64_t limit_us = master->now_us + test_host_status(master).watchdog_us;
+        master->deadline_us = master->now_us + held_us[i];
+        test_host_run_until(master, limit_us - 1);
+        cr_expect_eq(master->input_state, SS_INPUT_VALID);
+        test_host_run_until(master, limit_us);
+        cr_expect_str_eq(test_host_last_cause(master), "monitor-timeout");
+    }
+}
+
+Test(states, after_a_slow_response_the_timeout_still_counts_from_the_next_poll) {
+    connect_pair();
+    test_frame response = intercept(MASTER);
+    wait_apart(MS(5));
+    cr_expect(passes(MASTER, &response));
+    wait_apart(MS(5 + 40));
+    cr_expect_str_eq(test_host_last_cause(master), "monitor-timeout");
+}
