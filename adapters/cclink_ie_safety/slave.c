@@ -260,7 +260,7 @@ static void take_refresh(slave *self, const ss_cclink_ie_arrival *arrival) {
     bool generate = self->measured && is_request(pdu, SS_CCLINK_IE_GENERATE_OFFSET, self->sequence);
     bool expected = measure || generate || pdu->command == SS_CCLINK_IE_REFRESH;
     if (!ss_cclink_ie_accept_refresh(connection, arrival, expected, 0)) {
-        if (connection->phase == SS_CCLINK_IE_TERMINATE && (measure || generate)) { /* ST19 */
+        if (measure || generate) { /* ST19 */
             self->next_command = pdu->command;
             self->sequence = pdu->flags & SS_CCLINK_IE_SEQUENCE;
         }

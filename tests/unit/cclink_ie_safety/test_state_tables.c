@@ -209,7 +209,7 @@ static const row slave_rows[] = {
     {"no parameter checks", S1 "ready", 7, READY | RSP | ERR, STOPPED, "control"},
     {"other command than S-RefreshGO", S5 "network", 7, NETWORK | RSP | ERR, STOPPED, "control"},
     {"two measurements", S6 "mo mo", 7, ANY, STOPPED, "control"},
-    {"generation without a measurement", S6 "go", 7, ANY, STOPPED, "control"},
+    {"generation without a measurement", S6 "go", 7, REFRESH | ERR, STOPPED, "control"},
     {"request with the last stamp", S6 "mo+same send", 6, REFRESH, STOPPED, ""},
     {"response that could not leave", S6 "block mo block send", 6, MO | RSP | SEQ, RUNS, ""},
     {"a request in Close", S7 "silence network", 0, NONE, STOPPED, "network-parameter"},
