@@ -15,7 +15,6 @@ static ss_signal_state fail(ss_router *router, uint32_t index, ss_router_event e
         state->failed = true;
         state->fault_origin = ss_router_report(router, event, index, 0);
     }
-    state->deadline_us = SS_NO_DEADLINE;
     return (ss_signal_state){.quality = SS_QUALITY_FAULT, .origin = state->fault_origin};
 }
 

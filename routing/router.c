@@ -164,7 +164,7 @@ void ss_router_set_input(ss_router *router, uint32_t connection, ss_quality qual
     if (quality != state->quality) {
         state->withdrawn = quality == SS_QUALITY_WAITING && state->quality == SS_QUALITY_VALID;
         state->quality = (uint8_t)quality;
-        state->input_origin = valid ? 0 : origin;
+        state->input_origin = origin;
         state->has_worked = state->has_worked || quality <= SS_QUALITY_PEER_SAFE;
         ss_router_mark_list_stale(router, &router->writers, connection);
         if (quality == SS_QUALITY_FAULT) {

@@ -99,7 +99,7 @@ static bool check_answer(fsoe_master *master, ss_fsoe_error *error) {
     uint8_t command = node->received.command;
     bool in_data = node->phase == SS_FSOE_PHASE_DATA;
     if (in_data ? !ss_fsoe_is_data(command) : command != ss_fsoe_phase_command(node->phase)) {
-        *error = ss_fsoe_node_command_error(node, node->phase);
+        *error = ss_fsoe_node_command_error(node);
         return false;
     }
     if (node->phase == SS_FSOE_PHASE_SESSION) {
@@ -113,7 +113,6 @@ static void advance(fsoe_master *master, uint64_t now_us) {
     ss_fsoe_node *node = &master->node;
     if (node->phase == SS_FSOE_PHASE_DATA) {
         master->failed_setups = 0;
-        master->send_due_us = master->new_pdu_us + cycle_us(master);
         ss_fsoe_node_accept_data(node, now_us);
     } else if (node->transfer.done < node->transfer.size) {
         send_part(master, now_us);

@@ -157,14 +157,14 @@ bool ss_fsoe_node_check_chain(ss_fsoe_node *node, ss_fsoe_error *error) {
     return true;
 }
 
-ss_fsoe_error ss_fsoe_node_command_error(const ss_fsoe_node *node, ss_fsoe_phase due) {
+ss_fsoe_error ss_fsoe_node_command_error(const ss_fsoe_node *node) {
     uint8_t command = node->received.command;
     if (ss_all_zero(node->received_frame, ss_fsoe_frame_size(node->received.octets))) {
         return ss_fsoe_local_error(SS_FSOE_ZEROS, 0, 0);
     }
     bool known = ss_fsoe_command_name(command) != NULL;
     return ss_fsoe_local_error(known ? SS_FSOE_UNEXPECTED_COMMAND : SS_FSOE_UNKNOWN_COMMAND,
-                               ss_fsoe_phase_command(due), command);
+                               ss_fsoe_phase_command(node->phase), command);
 }
 
 /* The setting of ours that the peer objects to with this code. */

@@ -77,8 +77,8 @@ bool ss_fsoe_node_check_id(const ss_fsoe_node *node, ss_fsoe_error *error);
 /* Advances the incoming chain if it passes. */
 bool ss_fsoe_node_check_chain(ss_fsoe_node *node, ss_fsoe_error *error);
 
-/* For a received command that is wrong where one of the `due` phase was expected. */
-ss_fsoe_error ss_fsoe_node_command_error(const ss_fsoe_node *node, ss_fsoe_phase due);
+/* For a received command that is wrong in the present phase. */
+ss_fsoe_error ss_fsoe_node_command_error(const ss_fsoe_node *node);
 
 /* For a received Reset. */
 ss_fsoe_error ss_fsoe_node_peer_error(const ss_fsoe_node *node);

@@ -46,11 +46,7 @@ static bool has_completed(const ss_fsoe_node *node, ss_fsoe_phase phase) {
 }
 
 static bool refuse_command(const ss_fsoe_node *node, ss_fsoe_error *error) {
-    ss_fsoe_phase due = node->phase;
-    if (due != SS_FSOE_PHASE_DATA && (due == SS_FSOE_PHASE_RESET || has_completed(node, due))) {
-        due++;
-    }
-    *error = ss_fsoe_node_command_error(node, due);
+    *error = ss_fsoe_node_command_error(node);
     return false;
 }
 

@@ -86,3 +86,34 @@ Test(parameters, defaults_are_valid_and_each_range_is_checked) {
     cr_assert_str_eq(invalid_in((sample){.item_count = 2, .items = {{5}, {6}}}, 1), "items");
     cr_assert_str_eq(invalid_in((sample){.item_count = 1, .items = {{5}, {6}}}, 1), "");
 }
+
+Test(parameters, the_first_record_and_a_flags_octet_are_checked_too) {
+    cr_assert_str_eq(invalid_in((sample){.item_count = 1, .items = {{6}}}, 1), "items");
+    sample settings = {0};
+    memset(&settings.flag, 2, 1);
+    cr_assert_eq(ss_parameters_find_invalid(&sample_table, 1, &settings), &sample_parameters[1]);
+}
+
+Test(parameters, a_role_gets_no_default_that_is_anothers) {
+    sample defaults;
+    ss_parameters_reset(&sample_table, 1, &defaults);
+    cr_assert(defaults.number == 0 && defaults.flag);
+}
+
+static void find_nothing(const ss_settings *settings, const ss_problem_sink *problems) {
+    (void)settings;
+    (void)problems;
+}
+
+Test(descriptors, settings_need_an_existing_role_and_as_many_links_as_the_protocol_allows) {
+    static const ss_role roles[2];
+    ss_protocol protocol = {.roles = roles, .role_count = 1, .check = find_nothing};
+    cr_assert_not(ss_protocol_accepts(&protocol, &(ss_settings){.role = 1, .link_count = 1}));
+    for (uint32_t most = 1; most <= 2; most++) {
+        protocol.redundant = most == 2;
+        for (uint32_t count = 0; count <= 3; count++) {
+            cr_assert_eq(ss_protocol_accepts(&protocol, &(ss_settings){.link_count = count}),
+                         count >= 1 && count <= most);
+        }
+    }
+}

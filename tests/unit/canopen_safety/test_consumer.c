@@ -170,6 +170,8 @@ Test(consumer, a_remote_frame_is_no_data_and_warns_once) {
     receive(3, 0x102, "ed54");
     cr_assert(host.input_state == SS_INPUT_VALID && host.event_count == 1 && host.fault_count == 0);
     cr_assert_str_eq(test_host_last_cause(&host), "rtr");
+    cr_assert(test_host_status(&host).rejected == 2 &&
+              test_host_status(&host).watchdog_us == 100 * MS);
 }
 
 Test(consumer, gfc_can_be_ignored) {
@@ -192,7 +194,7 @@ Test(consumer, sends_one_gfc_for_a_fault_if_asked_to_but_never_for_a_gfc) {
     receive_pair(0);
     receive(1, 0x001, "");
     receive_pair(10 * MS);
-    test_host_run_until(&host, 500 * MS);
+    receive(500 * MS, 0x701, "05");
     const test_frame *gfc = test_host_take(&host);
     cr_assert(host.sent_count == 1 && gfc->channel == 1 && gfc->size == 0 &&
               gfc->time_us == 110 * MS);
@@ -202,6 +204,7 @@ Test(consumer, stays_stopped_until_restarted) {
     receive_pair(0);
     test_host_request(&host, SS_REQUEST_RESTART);
     cr_assert(test_host_status(&host).established);
+    receive(1, 0x101, "12ab");
     test_host_request(&host, SS_REQUEST_STOP);
     receive_pair(500 * MS);
     cr_assert(host.input_state == SS_INPUT_WAITING && test_host_status(&host).awaits_restart);
@@ -224,4 +227,18 @@ Test(consumer, a_node_that_leaves_operational_is_a_fault_at_once_but_only_of_run
     cr_assert_str_eq(host.events[0].cause->name, "nmt");
     receive_pair(3 * MS);
     cr_assert_eq(host.input_state, SS_INPUT_VALID);
+}
+
+Test(consumer, a_node_that_starts_again_may_do_so_in_the_middle_of_a_pair) {
+    receive(0, 0x101, "12ab");
+    test_host_set_link_state(&host, false);
+    receive(MS, 0x102, "ed54");
+    cr_assert(host.input_state == SS_INPUT_WAITING && host.event_count == 0);
+}
+
+Test(consumer, a_time_out_before_the_node_left_is_the_cause) {
+    receive_pair(0);
+    host.now_us = 100 * MS;
+    test_host_set_link_state(&host, false);
+    cr_assert_str_eq(test_host_last_cause(&host), "sct");
 }

@@ -1,4 +1,5 @@
 #include "fixture.h"
+#include "gateway/support/template.h"
 #include "tests/support/test_host.h"
 
 #include <criterion/criterion.h>
@@ -22,33 +23,57 @@ static findings check(const ss_srdo_settings *settings) {
     return found;
 }
 
+/* "error in PARAMETER: CAUSE; REMEDY", or "". */
+static const char *told(findings found) {
+    static char text[512];
+    char cause[200];
+    char remedy[200];
+    if (found.count == 0) {
+        return "";
+    }
+    template_render(cause, sizeof cause, found.last.cause, found.last.values);
+    template_render(remedy, sizeof remedy, found.last.remedy, found.last.values);
+    snprintf(text, sizeof text, "%s in %s: %s; %s", found.last.warning ? "warning" : "error",
+             found.last.parameter, cause, remedy);
+    return text;
+}
+
 Test(descriptor, cob_id_rules_and_their_override) {
     static const struct {
         uint32_t first;
         uint32_t second;
-        const char *blamed;
         bool override;
-        bool warning;
+        const char *beginning; /* NULL if nothing is wrong. */
     } rows[] = {
-        {0x101, 0x102, "", false, false},         {0x17F, 0x180, "", false, false},
-        {0x0FF, 0x100, "cob_id_1", false, false}, {0x181, 0x182, "cob_id_1", false, false},
-        {0x160, 0x161, "cob_id_1", false, false}, {0x101, 0x104, "cob_id_2", false, false},
-        {0x160, 0x161, "cob_id_2", true, true},   {0x201, 0x302, "", true, false},
-        {0x101, 0x101, "cob_id_2", true, false},
+        {0x101, 0x102, false, NULL},
+        {0x17F, 0x180, false, NULL},
+        {0x0FF, 0x100, false, "error in cob_id_1: 0xFF is not an odd number from"},
+        {0x181, 0x182, false, "error in cob_id_1: 0x181 is not"},
+        {0x160, 0x161, false, "error in cob_id_1: 0x160 is not"},
+        {0x101, 0x104, false,
+         "error in cob_id_2: 0x104 is not the number after cob_id_1 (EN 50325-5, 6.4.1.3); use "
+         "0x102;"},
+        {0x160, 0x161, true, "warning in cob_id_2: 0x160 and 0x161 differ in one bit"},
+        {0x160, 0x162, true, "warning in cob_id_2"},
+        {0x201, 0x302, true, NULL},
+        {0x101, 0x101, true, "error in cob_id_2: both frames have the COB-ID 0x101"},
     };
     for (size_t i = 0; i < SS_COUNT(rows); i++) {
         ss_srdo_settings settings = srdo_settings(SS_SRDO_CONSUMER);
         settings.cob_id_1 = rows[i].first;
         settings.cob_id_2 = rows[i].second;
         settings.nonstandard_cob_ids = rows[i].override;
-        findings found = check(&settings);
-        cr_expect_str_eq(found.count > 0 ? found.last.parameter : "", rows[i].blamed, "row %zu", i);
-        cr_expect_eq(found.last.warning, rows[i].warning, "row %zu", i);
+        const char *text = told(check(&settings));
+        cr_expect(rows[i].beginning != NULL ? strstr(text, rows[i].beginning) == text
+                                            : *text == '\0',
+                  "row %zu: %s", i, text);
     }
 }
 
 Test(descriptor, times_that_contradict_each_other) {
     ss_srdo_settings consumer = srdo_settings(SS_SRDO_CONSUMER);
+    consumer.srvt_ms = 100;
+    cr_assert_eq(check(&consumer).count, 0);
     consumer.srvt_ms = 101;
     cr_assert(check(&consumer).last.warning);
     ss_srdo_settings producer = srdo_settings(SS_SRDO_PRODUCER);
@@ -80,7 +105,10 @@ Test(descriptor, a_bus_has_64_srdos_with_distinct_cob_ids) {
     cr_assert_str_eq(found.last.parameter, "cob_id_2");
     placements[64].port = 1;
     PROTOCOL->check_together(placements, 65, &sink);
-    cr_assert_eq(found.count, 2);
+    cr_assert(found.count == 2 && found.last.values[0] == 0x107);
+    placements[1] = placements[0];
+    PROTOCOL->check_together(placements, 2, &sink);
+    cr_assert(found.count == 3 && found.last.subject == 1 && found.last.values[0] == 0x101);
 }
 
 Test(descriptor, each_role_runs_with_its_mirror_and_fails_within_the_stated_time) {
@@ -133,7 +161,8 @@ static void append_field(void *context, const ss_field *field) {
     if (field->text != NULL) {
         snprintf(text + length, DECODED_CAPACITY - length, " %s", field->text);
     } else {
-        snprintf(text + length, DECODED_CAPACITY - length, " %s=%zx", field->label,
+        snprintf(text + length, DECODED_CAPACITY - length,
+                 field->hexadecimal ? " %s=%zx" : " %s=%zu", field->label,
                  field->octets != NULL ? field->size : (size_t)field->number);
     }
 }

@@ -159,3 +159,35 @@ Test(producer, a_remote_frame_gets_no_answer) {
     test_host_receive(&host, &(test_frame){.channel = 0x101 | SS_CAN_REMOTE});
     cr_assert(host.sent_count == 2 && host.deadline_us == 20 * MS);
 }
+
+Test(producer, a_turn_that_is_a_whole_cycle_late_sends_one_pair) {
+    set_output(0, ON);
+    host.now_us = 40 * MS;
+    test_host_request(&host, SS_REQUEST_RESTART);
+    cr_assert(host.sent_count == 4 && host.deadline_us == 60 * MS);
+}
+
+Test(producer, every_call_with_a_time_lets_the_timers_expire_at_their_limit) {
+    for (unsigned call = 0; call < 3; call++) {
+        host.blocked = false;
+        start_default();
+        set_output(1000 * MS, ON);
+        host.blocked = true;
+        test_host_run_until(&host, 1100 * MS - 1);
+        cr_assert(host.fault_count == 0 && host.carried_generation == 0);
+        if (call == 0) {
+            host.operations->supervise(host.endpoint, 1100 * MS);
+        } else if (call == 1) {
+            host.operations->receive(host.endpoint, &(ss_frame){0}, 1100 * MS);
+        } else {
+            host.operations->set_link_state(host.endpoint, 0, true, 1100 * MS);
+        }
+        cr_assert(host.fault_count == 1 && host.carried_generation == 1, "call %u", call);
+    }
+}
+
+Test(producer, data_that_ends_a_silence_early_shortens_its_hold) {
+    set_output(0, NULL);
+    set_output(110 * MS, ON);
+    cr_assert(host.carried_generation == 1 && host.deadline_us == 130 * MS);
+}

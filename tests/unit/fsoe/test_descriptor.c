@@ -7,9 +7,12 @@
 #include <string.h>
 
 static char seen[512];
+static ss_problem last_problem;
 
 static void note_problem(void *context, const ss_problem *problem) {
     (void)context;
+    cr_expect(problem->cause != NULL && problem->remedy != NULL);
+    last_problem = *problem;
     char *end = seen + strlen(seen);
     end += sprintf(end, "%s%s", problem->warning ? "?" : "!", problem->parameter);
     if (problem->clashes) {
@@ -28,16 +31,19 @@ static const char *problems_of(const ss_fsoe_settings *settings) {
 Test(fsoe_descriptor, checks_sizes_and_times) {
     ss_fsoe_settings master = rig_settings(SS_FSOE_MASTER);
     master.cycle_ms = 33;
+    master.watchdog_ms = 99;
     cr_expect_str_empty(problems_of(&master));
     master.cycle_ms = 34;
     cr_expect_str_eq(problems_of(&master), "?cycle_ms");
-    master.cycle_ms = 100;
+    master.cycle_ms = 99;
     cr_expect_str_eq(problems_of(&master), "!cycle_ms");
 
     ss_fsoe_settings slave = rig_settings(SS_FSOE_SLAVE);
     slave.common.send_octets = 3;
-    slave.common.receive_octets = 253;
     slave.min_watchdog_ms = 11;
+    cr_expect_str_eq(problems_of(&slave), "!send.octets");
+    cr_expect_eq(last_problem.values[1], 4);
+    slave.common.receive_octets = 253;
     slave.max_watchdog_ms = 10;
     cr_expect_str_eq(problems_of(&slave), "!send.octets!receive.octets!min_watchdog_ms");
 }
@@ -51,6 +57,9 @@ Test(fsoe_descriptor, finds_shared_ids_on_any_port_and_shared_addresses_on_one) 
                                   {&slave.common, 1}, {&slave.common, 1},  {&second.common, 0}};
     ss_fsoe_protocol.check_together(connections, SS_COUNT(connections), &problems);
     cr_expect_str_eq(seen, "?slave_address(4,3)!connection_id(5,1)");
+    seen[0] = '\0';
+    ss_fsoe_protocol.check_together(connections + 3, 2, &problems);
+    cr_expect_str_eq(seen, "?slave_address(1,0)");
 }
 
 Test(fsoe_descriptor, analysis_and_mirror_use_the_longest_watchdog) {
@@ -80,6 +89,14 @@ Test(fsoe_descriptor, analysis_and_mirror_use_the_longest_watchdog) {
         cr_expect_eq(of_slave.send_fault.terms[0].assumed, rows[i].maximum_ms == 0);
         cr_expect_not(of_master.send_fault.terms[0].assumed);
         cr_expect(of_slave.send_frame_octets == 11 && of_master.send_frame_octets == 6);
+        cr_expect(of_slave.receive_frame_octets == 6 && of_master.receive_frame_octets == 11);
+        cr_expect_eq(ss_bound_total_us(&of_master.send_fail_safe), 2 * watchdog_us);
+        const ss_term *terms = of_master.send_demand.terms;
+        cr_expect(terms[0].label != terms[1].label && terms[0].source != terms[1].source);
+        cr_expect(of_master.figure_count == 1 && of_master.figures[0].value == 1e-9);
+        ss_fsoe_settings mirrored_again = {0};
+        ss_fsoe_protocol.mirror(&master.common, &mirrored_again.common);
+        cr_expect_eq(mirrored_again.max_watchdog_ms, rows[i].watchdog_ms);
         cr_expect_eq(of_master.frames_per_second, 2000 / rows[i].cycle_ms);
     }
 }
@@ -105,7 +122,8 @@ Test(fsoe_descriptor, decodes_frames) {
     } rows[] = {
         {true, "36112260933344f9390403", "|ProcessData|11223344|9360|772"},
         {false, "2a060017380000", "|Reset|6|wrong slave address|3817|0"},
-        {false, "2a810000000000", "|Reset|129|device-specific parameter error|0|0"},
+        {false, "2a800000000000", "|Reset|128|device-specific parameter error|0|0"},
+        {false, "2a0b0000000000", "|Reset|11|application parameters not accepted|0|0"},
         {false, "2a0c0000000000", "|Reset|12|undefined code|0|0"},
         {false, "99010200000100", "|99|0102|0|1"},
         {true, "2a060017380000", "|7|11"},

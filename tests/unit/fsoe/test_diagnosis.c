@@ -209,3 +209,54 @@ Test(fsoe_diagnosis, the_lamp_follows_table_41) {
     test_host_request(host, SS_REQUEST_STOP);
     cr_expect_str_eq(lamp(), "off");
 }
+
+Test(fsoe_diagnosis, the_error_rate_is_told_again_at_the_20th_error) {
+    rig_start(&bench, SS_FSOE_SLAVE, AT_SESSION);
+    for (size_t errors = 1; errors <= 20; errors++) {
+        rig_play_to(&bench, AT_RUNNING);
+        rig_send_reset(&bench, 4);
+        cr_expect_eq(host->event_count - errors, (size_t)(errors >= 2) + (errors == 20));
+    }
+}
+
+Test(fsoe_diagnosis, a_device_specific_refusal_is_one_fault_and_shows_on_the_lamp) {
+    rig_start(&bench, SS_FSOE_MASTER, AT_SESSION);
+    for (int attempt = 0; attempt < 2; attempt++) {
+        rig_play_to(&bench, AT_DATA);
+        rig_send_reset(&bench, 0x80);
+        cr_expect(host->fault_count == 1 && host->event_count == 1);
+    }
+    cr_expect_str_eq(lamp(), "flickering with 2 flashes");
+}
+
+Test(fsoe_diagnosis, the_next_error_shows_as_soon_as_the_last_has_been_shown_in_full) {
+    rig_start(&bench, SS_FSOE_SLAVE, AT_RUNNING);
+    rig_send_reset(&bench, 3);
+    rig_play_to(&bench, AT_RUNNING);
+    rig_wait(&bench, RIG_WATCHDOG_US);
+    cr_expect_str_eq(lamp(), "flickering with 5 flashes", "one flicker takes the same 100 ms");
+}
+
+/* A wrong length and three failed set-ups; returns whether each was warned of, and no sooner. */
+static bool outage_is_told(void) {
+    size_t before = host->event_count;
+    test_host_receive(host, &(test_frame){.size = 7});
+    for (uint8_t attempt = 1; attempt <= 3; attempt++) {
+        if (host->event_count != before + 1) {
+            return false;
+        }
+        rig_send(&bench, SESSION, attempt, BAD_CRC);
+    }
+    return host->event_count == before + 2;
+}
+
+Test(fsoe_diagnosis, warnings_are_given_anew_after_a_connection_or_a_stop) {
+    rig_start(&bench, SS_FSOE_SLAVE, AT_SESSION);
+    cr_expect(outage_is_told());
+    test_host_request(host, SS_REQUEST_STOP);
+    test_host_request(host, SS_REQUEST_RESTART);
+    cr_expect(outage_is_told(), "after a stop");
+    rig_play_to(&bench, AT_RUNNING);
+    rig_send_reset(&bench, 0);
+    cr_expect(outage_is_told(), "after a connection");
+}

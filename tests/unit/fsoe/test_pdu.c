@@ -66,11 +66,11 @@ Test(fsoe_pdu, every_size_agrees_with_the_reference) {
         }
         test_frame expected =
             reference_pdu(PROCESS_DATA, pdu.data, pdu.octets, 0xBEEF, 0x1234, 301);
-        ss_fsoe_pdu unpacked;
+        ss_fsoe_pdu unpacked = {0};
         ss_fsoe_unpack(expected.octets, pdu.octets, &unpacked);
         cr_expect(
             packs_to(&pdu, &(ss_fsoe_chain){300, 0}, &(ss_fsoe_chain){300, 0x1234}, expected) &&
-                memcmp(unpacked.data, pdu.data, pdu.octets) == 0,
+                memcmp(unpacked.data, pdu.data, sizeof pdu.data) == 0,
             "%zu octets", pdu.octets);
     }
 }
@@ -109,4 +109,9 @@ Test(fsoe_pdu, any_pdu_passes_in_its_place_but_not_elsewhere_or_with_a_wrong_oct
             cr_assert_fail("sample %u, of %zu octets", i, pdu.octets);
         }
     }
+}
+
+Test(fsoe_pdu, sizes_end_at_1_and_254) {
+    cr_expect(ss_fsoe_size_allowed(1) && ss_fsoe_size_allowed(254));
+    cr_expect(!ss_fsoe_size_allowed(0) && !ss_fsoe_size_allowed(256));
 }

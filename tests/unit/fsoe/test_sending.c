@@ -147,6 +147,10 @@ Test(fsoe_sending, a_flood_of_repeats_gets_one_answer_a_millisecond) {
         rig_wait(&bench, 100);
     }
     cr_expect_eq(rig_collect(&bench), 5);
+    test_host_receive(host, &bench.peer);
+    rig_wait(&bench, 5000);
+    set_output(1);
+    cr_expect_eq(rig_collect(&bench), 1, "one at the very millisecond, and none unasked");
 }
 
 Test(fsoe_sending, a_peer_cannot_run_ahead_of_our_answer) {
@@ -177,7 +181,8 @@ Test(fsoe_sending, a_stopped_endpoint_stays_down_until_restarted) {
     FOR_BOTH_ROLES(role) {
         start_running(role);
         test_host_request(host, SS_REQUEST_RESTART);
-        cr_expect(test_host_status(host).established, "a restart alone changes nothing");
+        cr_expect(test_host_status(host).established && rig_collect(&bench) == 0,
+                  "a restart alone changes nothing");
         test_host_request(host, SS_REQUEST_STOP);
         cr_expect(rig_sent(&bench, RESET, 0) && test_host_status(host).awaits_restart);
         rig_send_reset(&bench, 0);
@@ -187,5 +192,43 @@ Test(fsoe_sending, a_stopped_endpoint_stays_down_until_restarted) {
         bench.position = AT_RESET;
         rig_play_to(&bench, AT_RUNNING);
         cr_expect(host->input_state == SS_INPUT_VALID && host->event_count == 0);
+    }
+}
+
+Test(fsoe_sending, a_refused_pdu_follows_the_output_from_valid_to_invalid_and_back) {
+    FOR_BOTH_ROLES(role) {
+        start_running(role);
+        for (uint8_t valid = 0; valid <= 1; valid++) {
+            host->blocked = true;
+            rig_send(&bench, PROCESS_DATA, 0, FLAWLESS);
+            rig_wait(&bench, RIG_CYCLE_US);
+            test_host_set_output(host, valid ? &valid : NULL);
+            host->blocked = false;
+            rig_wait(&bench, RIG_CYCLE_US);
+            cr_expect(rig_sent(&bench, valid ? PROCESS_DATA : FAIL_SAFE_DATA, valid));
+        }
+    }
+}
+
+Test(fsoe_sending, a_refused_repeat_does_not_count_against_the_next_pdu) {
+    FOR_BOTH_ROLES(role) {
+        start_running(role);
+        host->blocked = true;
+        lose_a_cycle();
+        host->blocked = false;
+        rig_play_to(&bench, bench.position + 1);
+        set_output(2);
+        cr_expect_eq(lose_a_cycle(), 1);
+    }
+}
+
+Test(fsoe_sending, an_owed_pdu_does_not_leave_at_the_very_end_of_the_watchdog_time) {
+    FOR_BOTH_ROLES(role) {
+        start_running(role);
+        host->blocked = true;
+        rig_send(&bench, PROCESS_DATA, 0, FLAWLESS);
+        host->blocked = false;
+        host->operations->transmit(host->endpoint, host->now_us + RIG_WATCHDOG_US);
+        cr_expect_eq(rig_collect(&bench), 0);
     }
 }

@@ -1,4 +1,5 @@
 /* The rules of IEC 61784-3-12 that lie outside its state tables. */
+#include "adapters/octets.h"
 #include "tests/unit/fsoe/rig.h"
 
 #include <criterion/criterion.h>
@@ -194,4 +195,17 @@ Test(fsoe_standard, the_lamps_patterns_are_those_of_table_40) {
         cr_expect_str_eq(ss_fsoe_protocol.indicators[i].name, rows[i][0]);
         cr_expect_str_eq(picture, rows[i][1]);
     }
+}
+
+Test(fsoe_standard, the_padding_of_an_echo_is_not_compared) {
+    start(6, 6, RIG_ID);
+    for (size_t i = 0; i < 2; i++) {
+        test_host_receive(&slave, &master.frames[i]);
+        test_host_receive(&master, &slave.frames[i]);
+    }
+    uint16_t inherited = ss_get_le16(master.frames[2].octets + 3);
+    test_frame echo = reference_pdu(CONNECTION, (const uint8_t[]){4, 3, 5, 6, 0xFF, 0xFF}, 6,
+                                    RIG_ID, inherited, 2);
+    test_host_receive(&master, &echo);
+    cr_expect_eq(test_host_status(&master).phase, SS_FSOE_PHASE_PARAMETER);
 }

@@ -88,3 +88,14 @@ Test(group, a_new_group_with_a_failed_member_starts_tripped) {
     rig_start(&rig);
     cr_assert(ss_router_group_is_tripped(rig.router, 0));
 }
+
+Test(group, the_cause_persists_for_every_group_that_it_stops) {
+    rig.groups[0] = (ss_group){.first_stopped = 1, .stopped_count = 2};
+    rig.stopped_groups[0] = rig.stopped_groups[1] = 1;
+    rig.stopped_groups[2] = 3;
+    rig.connections[SENSOR].group = 0;
+    rig_free(&rig);
+    rig_start(&rig);
+    rig_invalidate(&rig, SENSOR, SS_QUALITY_FAULT);
+    cr_assert_eq(ss_router_acknowledge_group(rig.router, 3, rig.now_us), SS_ACK_REFUSED);
+}

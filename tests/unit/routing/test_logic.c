@@ -219,3 +219,50 @@ Test(logic, scaling_rounds_and_overflow_is_a_fault) {
     cr_assert_eq(scaled(u64, (UINT64_C(1) << 53) + 1, u8_type, 0, 0), INVALID, "inexact input");
     cr_assert_eq(scaled(u8_type, 1, i64, -ldexp(1, 53), 0), INVALID, "inexact result");
 }
+
+static uint32_t add_block(ss_node node, ss_type source_type, bool second_source) {
+    rig_reset(&rig);
+    uint32_t source = rig_input(&rig, SENSOR, source_type, 0);
+    return rig_add(&rig, node, source,
+                   second_source ? rig_input(&rig, SENSOR, bool_type, 1) : SS_NONE);
+}
+
+Test(logic, two_channels_that_were_both_off_may_close_one_after_the_other_again) {
+    uint32_t block = add_block(
+        (ss_node){.kind = SS_NODE_TWO_CHANNEL, .type = bool_type, .time_us = 10}, bool_type, true);
+    rig_start(&rig);
+    rig_feed(&rig, SENSOR, 3);
+    rig_feed(&rig, SENSOR, 0);
+    rig_feed(&rig, SENSOR, 1);
+    rig_feed(&rig, SENSOR, 3);
+    cr_assert_eq(rig_value(&rig, block), 1);
+}
+
+Test(logic, each_new_overflow_is_reported) {
+    add_block((ss_node){.kind = SS_NODE_SCALE, .type = u8_type, .factor = 2}, u8_type, false);
+    rig_start(&rig);
+    rig_feed(&rig, SENSOR, 200);
+    rig_feed(&rig, SENSOR, 100);
+    rig_feed(&rig, SENSOR, 200);
+    cr_assert_eq(rig.events[SS_ROUTER_OVERFLOW], 2);
+}
+
+Test(logic, a_new_router_keeps_a_running_timer_only_if_its_time_is_the_same) {
+    for (uint64_t time_us = 10; time_us <= 11; time_us++) {
+        static routing_rig next;
+        uint32_t block =
+            add_block((ss_node){.kind = SS_NODE_ON_DELAY, .type = bool_type, .time_us = 10},
+                      bool_type, false);
+        rig_start(&rig);
+        rig_feed(&rig, SENSOR, 1);
+        rig_reset(&next);
+        rig_add(&next, (ss_node){.kind = SS_NODE_ON_DELAY, .type = bool_type, .time_us = time_us},
+                rig_input(&next, SENSOR, bool_type, 0), SS_NONE);
+        next.now_us += 5;
+        rig_init(&next);
+        ss_router_adopt_connection(next.router, SENSOR, rig.router, SENSOR);
+        ss_router_adopt_node(next.router, block, rig.router, block);
+        rig_start(&next);
+        cr_assert_eq(ss_router_deadline_us(next.router) - rig.now_us, time_us == 10 ? 10 : 16);
+    }
+}

@@ -76,3 +76,24 @@ Test(model, refuses_each_index_out_of_range) {
         cr_assert_not(ss_model_is_valid(&rig.model), "field %zu", i);
     }
 }
+
+/* Each array is just as long as its count, so that a sanitizer sees a read past it. */
+Test(model, the_smallest_of_everything_is_valid_and_one_more_is_not) {
+    ss_model_connection connections[] = {{.receive_octets = 1}};
+    ss_node nodes[] = {{.kind = SS_NODE_INPUT, .type = bool_type},
+                       {.kind = SS_NODE_AND, .type = bool_type, .source_count = 1}};
+    uint32_t sources[] = {0};
+    ss_group groups[] = {{.first_stopped = 1}};
+    uint32_t stopped_groups[] = {0};
+    ss_model model = {connections, 1, nodes, 2, sources, 1, groups, 1, stopped_groups, 1};
+    cr_assert(ss_model_is_valid(&model));
+    cr_assert_lt(ss_router_size(&model), 1024);
+    uint32_t *const fields[] = {&connections[0].group,    &nodes[0].connection,
+                                &nodes[0].type.bits,      &groups[0].first_stopped,
+                                &groups[0].stopped_count, &stopped_groups[0]};
+    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++) {
+        ++*fields[i];
+        cr_assert_not(ss_model_is_valid(&model), "field %zu", i);
+        --*fields[i];
+    }
+}

@@ -284,3 +284,33 @@ Test(route, a_new_router_keeps_latches_and_holds) {
         cr_assert_eq(rig_sent(&next, DRIVE), at_once[scene] == INVALID ? INVALID : 2);
     }
 }
+
+Test(route, a_changed_route_drops_its_hold_but_has_still_flowed) {
+    static routing_rig next;
+    for (int change = 0; change < 3; change++) {
+        one_route();
+        rig.nodes[route].holds = true;
+        rig_start(&rig);
+        rig_feed(&rig, SENSOR, 1);
+        rig_feed(&rig, SENSOR, 0);
+        rig_invalidate(&rig, SENSOR, SS_QUALITY_PEER_SAFE);
+
+        rig_reset(&next);
+        rig_route(&next, rig_input(&next, SENSOR, change == 0 ? u8_type : bool_type, 0), DRIVE, 0);
+        next.nodes[route].value = change == 1;
+        next.nodes[route].holds = change != 2;
+        replace_router(&next, true);
+        cr_assert_not(ss_router_is_holding(next.router, DRIVE), "change %d", change);
+        rig_invalidate(&next, SENSOR, SS_QUALITY_FAULT);
+        cr_assert(ss_router_signal(next.router, route).latched, "change %d", change);
+    }
+}
+
+Test(route, a_destination_that_only_ever_sent_its_fail_safe_has_worked) {
+    rig.connections[DRIVE].owns_restart = true;
+    rig_start(&rig);
+    rig_feed(&rig, SENSOR, 1);
+    rig_invalidate(&rig, DRIVE, SS_QUALITY_PEER_SAFE);
+    rig_invalidate(&rig, DRIVE, SS_QUALITY_FAULT);
+    cr_assert(ss_router_signal(rig.router, route).latched);
+}

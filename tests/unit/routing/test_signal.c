@@ -2,6 +2,7 @@
 #include "tests/support/seeded.h"
 
 #include <criterion/criterion.h>
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -44,7 +45,11 @@ Test(signal, types_and_places_have_limits) {
     for (size_t i = 0; i < sizeof invalid / sizeof *invalid; i++) {
         cr_assert_not(ss_type_is_valid(invalid[i]));
     }
+    cr_assert(ss_type_is_valid((ss_type){SS_TYPE_UNSIGNED, 1}) &&
+              ss_type_is_valid((ss_type){SS_TYPE_SIGNED, 2}) &&
+              ss_type_is_valid((ss_type){SS_TYPE_FLOAT, 64}));
     const ss_type u16 = {SS_TYPE_UNSIGNED, 16};
+    cr_assert_not(ss_type_equal(u16, (ss_type){SS_TYPE_SIGNED, 16}));
     cr_assert(ss_signal_fits(u16, (ss_place){8, true}, 3));
     cr_assert_not(ss_signal_fits(u16, (ss_place){9, false}, 3));
     cr_assert_not(ss_signal_fits(u16, (ss_place){4, true}, 3));
@@ -67,6 +72,9 @@ Test(signal, reals_round_to_the_nearest_value_that_fits) {
         {i8, -128.49, true, 0x80},
         {i8, -128.5, false, 0},
         {i8, -0.5, true, 0xFF},
+        {i8, 0.5, true, 1},
+        {f64, DBL_MAX, true, 0x7FEFFFFFFFFFFFFF},
+        {f64, -DBL_MAX, true, 0xFFEFFFFFFFFFFFFF},
         {i8, NAN, false, 0},
         {{SS_TYPE_UNSIGNED, 8}, -0.49, true, 0},
         {{SS_TYPE_UNSIGNED, 64}, 0x1p64, false, 0},
@@ -88,6 +96,7 @@ Test(signal, comparison_is_exact_and_false_for_nan) {
     const ss_type u64 = {SS_TYPE_UNSIGNED, 64};
     const ss_type f32 = {SS_TYPE_FLOAT, 32};
     cr_assert_not(ss_value_at_most(u64, UINT64_MAX, UINT64_MAX - 1));
+    cr_assert(ss_value_at_most(f32, 0x3F800000, 0x3F800000));
     cr_assert(ss_value_at_most(f32, 0xC0000000, 0x3F800000));
     cr_assert_not(ss_value_at_most(f32, 0x7FC00000, 0x3F800000));
     cr_assert_not(ss_value_at_most(f32, 0x3F800000, 0x7FC00000));
