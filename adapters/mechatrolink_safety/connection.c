@@ -221,7 +221,6 @@ const ss_cause *ss_fscp19_watchdog_cause(const ss_fscp19_connection *connection)
 void ss_fscp19_fail_safe(ss_fscp19_connection *connection) {
     connection->session.phase = SS_FSCP19_FAILED_SAFE;
     connection->session.watchdog_due_us = SS_NEVER;
-    connection->session.data_owed = false;
     ss_fscp19_show_fail_safe(connection);
 }
 

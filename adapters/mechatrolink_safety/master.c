@@ -39,7 +39,6 @@ static void halt_in_idle(master *self) {
  * connection at once, so a late answer must not revive it. */
 static void disconnect(master *self, ss_fscp19_factor factor) {
     self->connection.session.watchdog_due_us = SS_NEVER;
-    self->connection.session.data_owed = false;
     ss_fscp19_show_disconnect(&self->connection, factor);
     self->mode = DISCONNECTING;
     self->response_due_us = SS_NEVER;
@@ -115,15 +114,11 @@ static void master_supervise(void *endpoint, uint64_t now_us) {
 static void on_disconnect(master *self, uint8_t factor, bool repeated, uint64_t now_us) {
     ss_fscp19_connection *connection = &self->connection;
     bool answer = factor == SS_FSCP19_ANSWER;
-    if (self->mode == CLEARING || self->mode == PAUSING) {
-        if (answer && self->mode == CLEARING) {
+    if (self->mode != CONNECTING) {
+        if (self->mode == CLEARING && answer) {
             offer_key(self, now_us);
-        }
-        return;
-    }
-    if (self->mode != CONNECTING) { /* T4, T60, and the end of a stop request. */
-        if (self->mode == DISCONNECTING || connection->session.phase != SS_FSCP19_IDLE) {
-            halt_in_idle(self);
+        } else if (self->mode == DISCONNECTING || connection->session.phase != SS_FSCP19_IDLE) {
+            halt_in_idle(self); /* T4, T60, and the end of a stop request. */
         }
         return;
     }

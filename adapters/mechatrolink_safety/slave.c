@@ -144,8 +144,8 @@ static void on_fragment(slave *self, const ss_fscp19_spdu *spdu, const ss_frame 
     if (!agree(self, spdu, &asked, last)) {
         return;
     }
-    if (spdu->command == SS_FSCP19_CONNECT_START) {
-        asked.slave_key = last ? ss_fscp19_random_key(connection) : 0;
+    if (spdu->command == SS_FSCP19_CONNECT_START && last) {
+        asked.slave_key = ss_fscp19_random_key(connection);
     }
     session->setup = asked;
     answer_fragment(self, message, size);

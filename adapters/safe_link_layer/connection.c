@@ -74,7 +74,6 @@ static void enter_idle(connection *self, uint64_t now_us) {
  */
 static void leave(connection *self, ss_event fault, uint64_t now_us) {
     if (fault.cause != NULL) {
-        self->return_due_us = SS_NEVER;
         ss_sll_node_fail(&self->node, fault);
     } else if (self->state == SS_SLL_STATE_DATA) {
         self->return_due_us =

@@ -5,7 +5,6 @@ void ss_sll_node_start(ss_sll_node *node, const ss_settings *settings, const ss_
     node->host = *host;
     node->send_path = ss_sll_path_of(&node->settings, true);
     node->receive_path = ss_sll_path_of(&node->settings, false);
-    node->input = SS_INPUT_WAITING;
     node->age_due_us = SS_NEVER;
 }
 

@@ -109,15 +109,12 @@ static void take_incorrect(connection *self, const ss_frame *frame, const ss_sll
 }
 
 static bool is_request_of_another_level(const connection *self, const ss_frame *frame) {
-    if (frame->size < SS_SLL_HEADER_OCTETS) {
-        return false;
-    }
     for (ss_sll_level level = SS_SLL_SL0; level <= SS_SLL_SL4; level++) {
         ss_sll_path path = self->node.receive_path;
         ss_sll_telegram telegram;
         path.level = level;
-        if (frame->octets[1] == ss_sll_command(level, SS_SLL_CONNECT_REQUEST) &&
-            ss_sll_parse(&path, frame, 0, &telegram) == SS_SLL_CORRECT) {
+        if (ss_sll_parse(&path, frame, 0, &telegram) == SS_SLL_CORRECT &&
+            ss_sll_kind_of(telegram.command) == SS_SLL_CONNECT_REQUEST) {
             return true;
         }
     }

@@ -20,10 +20,10 @@ typedef struct {
 } ss_sll_stored;
 
 typedef struct {
-    ss_sll_stored recent[SS_SLL_MAX_LAG];
-    uint32_t recent_count;
-    const ss_sll_stored *last[SS_MAX_LINKS];
     ss_sll_stored early[SS_SLL_MAX_EARLY];
+    const ss_sll_stored *last[SS_MAX_LINKS];
+    uint32_t recent_count;
+    ss_sll_stored recent[SS_SLL_MAX_LAG];
 } ss_sll_copy_filter;
 
 typedef struct {

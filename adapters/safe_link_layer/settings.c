@@ -132,7 +132,7 @@ static const char *clash_between(const ss_sll_settings *first, const ss_sll_sett
 
 void ss_sll_check_together(const ss_placement *connections, size_t count,
                            const ss_problem_sink *problems) {
-    for (size_t subject = 0; subject < count; subject++) {
+    for (size_t subject = 1; subject < count; subject++) {
         const ss_sll_settings *settings = ss_sll_settings_of(connections[subject].settings);
         for (size_t other = 0; other < subject; other++) {
             const char *cause =
