@@ -99,8 +99,7 @@ void master_after(uint32_t answers) {
     master.scripted_random = (const uint8_t *)"\x34\x12";
     master.scripted_random_size = 2;
     test_host_request(&master, SS_REQUEST_RESTART);
-    test_frame answer = disconnect_frame(SS_FSCP19_ANSWER);
-    test_host_receive(&master, &answer);
+    feed_disconnect(&master, SS_FSCP19_ANSWER);
     for (uint32_t count = 1; count <= answers; count++) {
         feed(&master, from_slave(count));
         wait_us(&master, count >= FIRST_DATA ? CYCLE_US : 0);
@@ -118,6 +117,11 @@ void slave_after(uint32_t requests) {
 
 void feed(test_host *host, fields spdu) {
     test_frame frame = frame_of(spdu);
+    test_host_receive(host, &frame);
+}
+
+void feed_disconnect(test_host *host, uint8_t factor) {
+    test_frame frame = disconnect_frame(factor);
     test_host_receive(host, &frame);
 }
 
@@ -147,6 +151,11 @@ bool shows(const test_host *host, test_frame frame) {
 
 bool last_cause_is(const test_host *host, const char *name) {
     return strcmp(test_host_last_cause(host), name) == 0;
+}
+
+bool last_event_is(const test_host *host, const char *name, int64_t first, int64_t second) {
+    const int64_t *values = host->events[(host->event_count - 1) % TEST_HOST_EVENTS].values;
+    return last_cause_is(host, name) && values[0] == first && values[1] == second;
 }
 
 void free_hosts(void) {

@@ -52,6 +52,7 @@ void power_on(test_host *host, ss_fscp19_settings settings);
 void master_after(uint32_t answers);
 void slave_after(uint32_t requests);
 
+void feed_disconnect(test_host *host, uint8_t factor);
 void feed(test_host *host, fields spdu);
 void wait_us(test_host *host, uint64_t time_us);
 void run_both_us(uint64_t time_us);
@@ -61,6 +62,7 @@ bool both_run(void);
 const test_frame *shown(const test_host *host);
 bool shows(const test_host *host, test_frame frame);
 bool last_cause_is(const test_host *host, const char *name);
+bool last_event_is(const test_host *host, const char *name, int64_t first, int64_t second);
 void free_hosts(void);
 
 #endif

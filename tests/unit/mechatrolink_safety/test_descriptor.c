@@ -44,6 +44,19 @@ Test(descriptor, check_names_the_parameter_at_fault) {
     }
 }
 
+Test(descriptor, check_says_what_would_do) {
+    ss_fscp19_settings settings = master_settings();
+    settings.watchdog_ms = 30;
+    settings.common.send_octets = 5;
+    PROTOCOL->check(&settings.common, &problems);
+    cr_assert(found_only("send.octets", false) && problem.values[1] == 8);
+    settings.common.send_octets = 8;
+    settings.watchdog_ms = 11;
+    PROTOCOL->check(&settings.common, &problems);
+    cr_assert(found_only("watchdog_ms", true) && problem.values[1] == 30);
+    cr_assert_not_null(strstr(problem.cause, "lost SPDU"));
+}
+
 Test(descriptor, a_domain_always_stops_itself) {
     ss_fscp19_settings settings = master_settings();
     ss_domain domain;
@@ -73,7 +86,20 @@ Test(descriptor, addresses_on_a_port_differ_and_masks_of_a_domain_agree) {
     cr_assert_eq(problem_count, 0);
     second.stop_safety_loop_oth = 0x3;
     PROTOCOL->check_together(both, 2, &problems);
-    cr_assert(found_only("stop_safety_loop_oth", false));
+    cr_assert(found_only("stop_safety_loop_oth", false) && problem.values[1] == 0x2);
+    first.stop_safety_loop = 0x6;
+    PROTOCOL->check_together(both, 2, &problems);
+    cr_assert(found_only("stop_safety_loop", false) && problem.values[1] == 0x6);
+    second.domain = 0;
+    PROTOCOL->check_together(both, 2, &problems);
+    cr_assert_eq(problem_count, 0);
+}
+
+Test(descriptor, a_clash_names_both_connections) {
+    ss_fscp19_settings settings = master_settings();
+    ss_placement three[] = {{&settings.common, 0}, {&settings.common, 1}, {&settings.common, 1}};
+    PROTOCOL->check_together(three, 3, &problems);
+    cr_assert(problem_count == 1 && problem.clashes && problem.subject == 2 && problem.other == 1);
 }
 
 Test(descriptor, the_bound_for_a_demand_is_reached_by_the_slowest_link_that_the_watchdog_allows) {
@@ -99,6 +125,8 @@ Test(descriptor, the_mirror_of_a_slave_starts_by_itself) {
         ss_fscp19_settings peer = {0};
         settings.watchdog_ms = watchdogs_ms[i];
         PROTOCOL->mirror(&settings.common, &peer.common);
+        cr_expect(peer.response_ms == watchdogs_ms[i] - watchdogs_ms[i] / 4 &&
+                  peer.domain == SS_FSCP19_NO_DOMAIN);
         power_on(&slave, settings);
         power_on(&master, peer);
         run_both_us(3 * ss_ms_to_us(watchdogs_ms[i]));
@@ -111,8 +139,8 @@ static char decoded[256];
 static void note_field(void *context, const ss_field *field) {
     (void)context;
     size_t used = strlen(decoded);
-    snprintf(decoded + used, sizeof decoded - used, "%s=%s/%u;", field->label,
-             field->text ? field->text : "", (unsigned)(field->number + field->size));
+    snprintf(decoded + used, sizeof decoded - used, field->hexadecimal ? "%s=%s/%X;" : "%s=%s/%u;",
+             field->label, field->text ? field->text : "", (unsigned)(field->number + field->size));
 }
 
 static const char *decode(test_frame frame) {
@@ -126,10 +154,10 @@ static const char *decode(test_frame frame) {
 Test(descriptor, decode_names_the_fields_of_any_frame) {
     cr_assert_str_eq(
         decode(frame_of(from_master(12))),
-        "Command=S_SAFE_DATA/0;Connection ID=/27673;Sequence number=/12;State number=/5;Data=/4;");
+        "Command=S_SAFE_DATA/0;Connection ID=/6C19;Sequence number=/12;State number=/5;Data=/4;");
     cr_assert(strstr(decode(disconnect_frame(0x13)), "Factor=disconnect-device"));
-    cr_assert(strstr(decode(frame_of((fields){.command = 200})), "Command=unknown"));
-    cr_assert(strstr(decode((test_frame){.size = 31}), "Error="));
+    cr_assert(strstr(decode(frame_of((fields){.command = 8})), "Command=unknown"));
+    cr_assert_str_eq(decode((test_frame){.size = 31}), "Error=no SPDU has this length/0;");
 }
 
 Test(descriptor, the_analysis_gives_formula_7_the_sizes_and_the_load) {
@@ -159,6 +187,7 @@ Test(descriptor, the_analysis_gives_formula_7_the_sizes_and_the_load) {
                   ss_bound_total_us(&analysis.send_demand) == 2 * watchdog_us &&
                   ss_bound_total_us(&analysis.send_fail_safe) == 2 * watchdog_us &&
                   ss_bound_total_us(&analysis.send_fault) == watchdog_us);
+        cr_expect(analysis.send_demand.count == 2 && analysis.send_fault.count == 1);
         cr_expect_not(analysis.send_demand.terms[0].assumed ||
                       analysis.send_demand.terms[1].assumed);
     }

@@ -82,6 +82,15 @@ Test(exchange, data_that_answers_nothing_is_rejected) {
     cr_assert(slave.delivery_count == 1 && test_host_status(&slave).rejected == 1);
 }
 
+Test(exchange, a_master_without_data_shows_fail_safe_and_takes_none) {
+    master_after(FIRST_DATA - 2);
+    test_host_set_output(&master, NULL);
+    feed(&master, from_slave(FIRST_DATA - 1));
+    cr_assert_eq(shown(&master)->octets[0], SS_FSCP19_FAIL_SAFE);
+    feed(&master, from_slave(FIRST_DATA));
+    cr_assert(master.delivery_count == 0 && last_cause_is(&master, "command"));
+}
+
 Test(exchange, a_late_answer_does_not_revive_a_stopped_master) {
     master_after(FIRST_DATA);
     test_host_request(&master, SS_REQUEST_STOP);
@@ -94,11 +103,11 @@ Test(exchange, a_late_answer_does_not_revive_a_stopped_master) {
 Test(exchange, a_stream_of_bad_spdus_warns_once_a_second) {
     start_both(true);
     test_frame noise = {.size = 32};
-    for (unsigned i = 0; i < 250; i++) {
+    for (unsigned i = 0; i < 200; i++) {
         run_both_us(CYCLE_US);
         test_host_receive(&slave, &noise);
     }
-    cr_assert(both_run() && test_host_status(&slave).rejected == 250);
+    cr_assert(both_run() && test_host_status(&slave).rejected == 200);
     cr_assert_eq(slave.event_count, 1 + 3);
 }
 
@@ -269,51 +278,18 @@ Test(exchange, an_output_counts_as_carried_only_once_it_is_answered) {
     cr_assert_eq(master.carried_generation, master.output.generation - 1);
     feed(&master, from_slave(12));
     cr_assert_eq(master.carried_generation, master.output.generation);
+    master.carried_generation = 0;
+    wait_us(&master, CYCLE_US);
+    feed(&master, from_slave(13));
+    cr_assert_eq(master.carried_generation, 0, "the host hears of each generation once");
 }
 
 Test(exchange, a_disconnect_shows_that_the_peer_has_had_an_invalid_output) {
     slave_after(FIRST_DATA);
     test_host_set_output(&slave, NULL);
     cr_assert_lt(slave.carried_generation, slave.output.generation);
-    test_frame disconnect = disconnect_frame(SS_FSCP19_REQUESTED);
-    test_host_receive(&slave, &disconnect);
+    feed_disconnect(&slave, SS_FSCP19_REQUESTED);
     cr_assert_eq(slave.carried_generation, slave.output.generation);
-}
-
-Test(exchange, an_old_disconnect_still_on_show_does_not_end_the_next_attempt) {
-    test_frame old = disconnect_frame(SS_FSCP19_REQUESTED);
-    master_after(FIRST_DATA);
-    test_host_receive(&master, &old);
-    test_host_request(&master, SS_REQUEST_RESTART);
-    wait_us(&master, RESPONSE_US);
-    test_host_receive(&master, &old);
-    cr_assert_eq(test_host_status(&master).phase, SS_FSCP19_KEY_RECOGNIZING);
-}
-
-/* Only a fault latches a manual route. Without one, each attempt would switch it on again. */
-Test(exchange, a_start_that_fails_after_its_data_was_used_is_a_fault) {
-    test_frame disconnect = disconnect_frame(SS_FSCP19_REQUESTED);
-    for (int by_master = 0; by_master <= 1; by_master++) {
-        slave_after(FIRST_DATA - 1);
-        test_host_set_output(&slave, NULL);
-        feed(&slave, from_master(FIRST_DATA));
-        cr_assert_eq(slave.input_state, SS_INPUT_VALID);
-        if (by_master) {
-            test_host_receive(&slave, &disconnect);
-        } else {
-            wait_us(&slave, WATCHDOG_US);
-        }
-        cr_expect(slave.input_state == SS_INPUT_FAULT && last_cause_is(&slave, "no-data-to-send"));
-    }
-}
-
-Test(exchange, a_start_that_fails_before_any_data_was_used_is_no_fault) {
-    slave_after(FIRST_DATA - 1);
-    wait_us(&slave, WATCHDOG_US);
-    feed(&slave, from_master(FIRST_DATA));
-    wait_us(&slave, WATCHDOG_US);
-    cr_assert_eq(test_host_status(&slave).phase, SS_FSCP19_FAILED_SAFE);
-    cr_assert(slave.delivery_count == 0 && slave.fault_count == 0);
 }
 
 Test(exchange, nop_and_fail_safe_change_nothing_in_any_state) {

@@ -112,7 +112,10 @@ Test(setup, wrong_data_in_a_fragment_is_never_answered_as_right) {
         fields spdu = from_master(rows[i].count);
         memcpy(spdu.data, rows[i].data, 4);
         feed(&slave, spdu);
-        cr_expect(last_cause_is(&slave, rows[i].cause), "row %zu", i);
+        bool answered =
+            shown(&slave)->octets[0] == spdu.command && shown(&slave)->octets[4] == spdu.number;
+        cr_expect(last_cause_is(&slave, rows[i].cause) && answered == (rows[i].cause[0] == '\0'),
+                  "row %zu", i);
     }
 }
 
@@ -156,15 +159,29 @@ Test(setup, keys_are_drawn_again_until_the_id_is_free_and_are_never_0) {
     cr_assert_eq(test_host_status(&slave).connection_id, master.claimed_id);
 }
 
-Test(setup, keys_that_give_the_id_0_are_drawn_again) {
-    master_after(1);
-    fields answer = from_slave(2);
+static void put_slave_key_for_id_0(uint8_t *octets) {
     ss_fscp19_setup keys = {.master_key = 0x1234};
     while (ss_fscp19_connection_id(&keys) != 0) {
         keys.slave_key++;
     }
-    answer.data[0] = (uint8_t)keys.slave_key;
-    answer.data[1] = (uint8_t)(keys.slave_key >> 8);
+    ss_put_le16(octets, keys.slave_key);
+}
+
+Test(setup, a_slave_refuses_the_id_0) {
+    static uint8_t key[2];
+    put_slave_key_for_id_0(key);
+    slave_after(0);
+    slave.scripted_random = key;
+    feed(&slave, from_master(1));
+    feed(&slave, from_master(2));
+    feed(&slave, (fields){.command = SS_FSCP19_CONNECT_CONF, .number = 3, .data = {0, 0, 3}});
+    cr_assert(shows(&slave, disconnect_frame(0x12)));
+}
+
+Test(setup, keys_that_give_the_id_0_are_drawn_again) {
+    master_after(1);
+    fields answer = from_slave(2);
+    put_slave_key_for_id_0(answer.data);
     feed(&master, answer);
     cr_assert(shown(&master)->octets[0] == SS_FSCP19_CONNECT_START &&
               shown(&master)->octets[4] == 3);
@@ -190,8 +207,7 @@ Test(setup, every_disconnect_factor_has_words_of_its_own) {
     unsigned wrong = 0;
     for (unsigned factor = 0; factor < SS_COUNT(names); factor++) {
         master_after(FIRST_DATA);
-        test_frame frame = disconnect_frame((uint8_t)factor);
-        test_host_receive(&master, &frame);
+        feed_disconnect(&master, (uint8_t)factor);
         const char *name = test_host_last_cause(&master) + strlen("disconnect-");
         wrong +=
             master.fault_count != 1 || strcmp(name, names[factor] ? names[factor] : "unknown") != 0;
@@ -227,6 +243,8 @@ Test(setup, a_slave_keeps_the_masters_watchdog_from_1_ms_up_to_its_own) {
         cr_expect_eq(test_host_status(&slave).watchdog_us,
                      rows[i].accepted ? rows[i].watchdog_ns / 1000 : 0, "row %zu", i);
         cr_expect_eq(shows(&slave, disconnect_frame(0x14)), !rows[i].accepted, "row %zu", i);
+        cr_expect(rows[i].accepted ||
+                  last_event_is(&slave, "parameter", rows[i].watchdog_ns / 1000000, 100));
     }
 }
 
@@ -251,4 +269,36 @@ Test(setup, the_lamp_is_dark_then_blinks_then_is_lit) {
     const ss_indicator *blinking = &PROTOCOL->indicators[SS_FSCP19_LED_BLINKING];
     cr_assert(blinking->pattern_count == 2 && blinking->pattern_ms[0] == 500 &&
               blinking->pattern_ms[1] == 500);
+}
+
+Test(setup, each_fragment_has_the_whole_response_time) {
+    master_after(0);
+    for (uint32_t count = 1; count < FIRST_DATA; count++) {
+        wait_us(&master, RESPONSE_US - 1);
+        feed(&master, from_slave(count));
+    }
+    cr_assert(master.fault_count == 0 && test_host_status(&master).established);
+    cr_assert_eq(test_host_status(&master).watchdog_us, WATCHDOG_US);
+}
+
+Test(setup, only_a_first_fragment_in_idle_makes_the_slave_begin_afresh) {
+    static const struct {
+        uint32_t before;
+        uint16_t command;
+        uint16_t id;
+        bool afresh;
+    } rows[] = {
+        {2, 1, 0, true}, {4, 1, 0, true}, {2, 1, 1, false}, {2, 4, 0, false}, {5, 1, 0, false}};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        slave_after(rows[i].before);
+        fields first = from_master(1);
+        first.command = rows[i].command;
+        first.id = rows[i].id;
+        feed(&slave, first);
+        if (!rows[i].afresh) {
+            feed(&slave, from_master(rows[i].before + 1));
+        }
+        cr_expect(shows(&slave, frame_of(from_slave(rows[i].afresh ? 1 : rows[i].before + 1))),
+                  "row %zu", i);
+    }
 }

@@ -44,8 +44,9 @@ Test(wire, each_role_sends_the_example_tables_of_clause_6) {
     }
     cr_assert(master.claimed_id == WORKED_ID &&
               test_host_status(&master).connection_id == WORKED_ID);
-    cr_assert(last_cause_is(&master, "connected") && master.events[0].values[0] == WORKED_ID);
+    cr_assert(last_event_is(&master, "connected", WORKED_ID, 100));
     wait_us(&slave, WATCHDOG_US);
+    cr_assert(last_event_is(&slave, "watchdog", 100, 0));
     cr_assert(
         shows(&slave, frame_of((fields){.command = 7, .id = WORKED_ID, .number = 11, .state = 3})));
     test_host_request(&slave, SS_REQUEST_STOP);
@@ -120,6 +121,8 @@ Test(wire, the_cross_check_finds_a_wrong_result_and_a_damaged_transfer) {
     ss_fscp19_channel wrong[] = {ss_fscp19_channel_result(&crc, 3, 2),
                                  ss_fscp19_channel_result(&crc, 1, 3), right};
     wrong[2].transfer_crc ^= 1;
+    static const uint8_t both_crcs[] = {1, 0, 0, 0, 2, 0, 0, 0};
+    cr_assert_eq(right.transfer_crc, ss_crc_lsb_first(&crc, UINT32_MAX, both_crcs, 8));
     cr_assert(ss_fscp19_cross_check(&crc, &right, &right));
     for (size_t i = 0; i < SS_COUNT(wrong); i++) {
         cr_assert_not(ss_fscp19_cross_check(&crc, &right, &wrong[i]));
@@ -137,4 +140,14 @@ Test(wire, an_spdu_on_which_the_channels_disagree_is_never_sent) {
     cr_assert(last_cause_is(&slave, "cross-check") && slave.sent_count == sent_count);
     wait_us(&slave, WATCHDOG_US);
     cr_assert(slave.input_state == SS_INPUT_FAULT && shown(&slave)->octets[0] == 7);
+}
+
+Test(wire, a_stub_of_a_frame_is_no_repeat) {
+    power_on(&master, master_settings());
+    test_host_receive(&master, &(test_frame){.size = 0});
+    cr_assert(last_event_is(&master, "length", 0, 32));
+    slave_after(1);
+    feed_disconnect(&slave, SS_FSCP19_REQUESTED);
+    test_host_receive(&slave, &(test_frame){.octets = {SS_FSCP19_CONNECT_START}, .size = 1});
+    cr_assert(last_event_is(&slave, "length", 1, 32));
 }

@@ -4,6 +4,7 @@
 #include "tests/support/reference_crc.h"
 
 test_host host;
+const uint8_t some_data[2] = {0x12, 0x34};
 uint32_t peer_sequence;
 static ss_sll_settings current;
 

@@ -14,6 +14,7 @@
 #define MS UINT64_C(1000)
 
 extern test_host host;
+extern const uint8_t some_data[2];
 extern uint32_t peer_sequence; /* Of the scripted peer's next telegram. */
 
 /* Two octets each way, a cycle of 100 ms, a maximum age of 300 ms, an idle timeout of 500 ms. */

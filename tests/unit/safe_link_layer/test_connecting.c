@@ -95,14 +95,6 @@ Test(connecting, any_failure_of_the_authentication_is_final) {
     }
 }
 
-Test(connecting, a_request_of_another_level_is_named_and_not_counted) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_IDLE);
-    feed(test_frame_from_hex("67 80 67 45 23 01 F4 01 03 00 00 00 0D C1 18 54 D9 E9"));
-    feed(test_frame_from_hex("67 C0 67 45 23 01 F4 01 03 00 00 00"));
-    cr_assert(was_reported("level") && test_host_take(&host) == NULL);
-    bench_connect();
-}
-
 Test(connecting, each_connection_begins_with_a_new_random_number) {
     for (unsigned i = 0; i < 4; i++) {
         reach(i % 2 ? SS_SLL_MASTER : SS_SLL_SLAVE, i / 2 ? SS_SLL_SL0 : SS_SLL_SL4,
@@ -153,4 +145,70 @@ Test(connecting, any_other_telegram_during_the_authentication_is_final_with_reas
     feed(peer_telegram(0x09, "01 02"));
     expect_disconnect(true, 0x03);
     cr_assert(reported("unexpected", 0x89, 0) && reported("final", 0x03, 0));
+}
+
+Test(connecting, a_request_of_another_level_is_named_and_not_counted) {
+    static const struct {
+        const char *frame;
+        bool named;
+    } rows[] = {{"67 80 67 45 23 01 F4 01 03 00 00 00 0D C1 18 54 D9 E9", true},
+                {"67 C0 67 45 23 01 F4 01 03 00 00 00", true},
+                {"67 80 67 45 23 01 F4 01 03 00 00 00 0D C1 18 54 D9 00", false},
+                {"00 C6", false}};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        reach(SS_SLL_SLAVE, SS_SLL_SL2, SS_SLL_STATE_DEFECT);
+        test_host_request(&host, SS_REQUEST_RESTART);
+        test_frame frame = test_frame_from_hex(rows[i].frame);
+        feed(frame);
+        feed(peer_telegram(0x06, ""));
+        feed(frame);
+        cr_expect(reported("level", frame.octets[1], 0x00) == rows[i].named &&
+                      host.fault_count == 1U + rows[i].named &&
+                      test_host_status(&host).rejected == (rows[i].named ? 2 : 0),
+                  "row %zu", i);
+        cr_assert_null(test_host_take(&host));
+        bench_connect();
+    }
+}
+
+Test(connecting, a_damaged_request_is_a_fault_except_in_the_final_state) {
+    for (unsigned in_idle = 0; in_idle <= 1; in_idle++) {
+        reach(SS_SLL_SLAVE, SS_SLL_SL4, in_idle ? SS_SLL_STATE_IDLE : SS_SLL_STATE_DEFECT);
+        test_frame request = peer_connect(0x00, 500, 3);
+        request.octets[6] ^= 1;
+        feed(request);
+        cr_expect(was_reported("crc") == in_idle && test_host_status(&host).rejected == in_idle);
+    }
+}
+
+Test(connecting, a_master_confirms_no_request) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_IDLE);
+    feed(peer_connect(0x00, 500, 3));
+    cr_assert_null(test_host_take(&host));
+}
+
+Test(connecting, a_master_sends_idle_telegrams_while_it_awaits_the_acknowledgement) {
+    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_W_AUTH_ACK);
+    pass_ms(170);
+    const test_frame *frame = test_host_take(&host);
+    cr_assert(frame != NULL && frame->octets[1] == 0x86);
+}
+
+Test(connecting, a_new_connection_gets_the_data_at_once) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_DATA);
+    test_host_set_output(&host, some_data);
+    feed(peer_telegram(0x05, "01 00"));
+    discard_sent();
+    bench_connect();
+    test_host_take(&host);
+    const test_frame *frame = test_host_take(&host);
+    cr_assert(frame != NULL && frame->octets[1] == 0xC9);
+}
+
+Test(connecting, no_error_is_on_record_at_time_0) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_IDLE);
+    ss_sll_settings settings = bench_settings(SS_SLL_SLAVE, SS_SLL_SL4);
+    test_host_start(&host, &ss_safe_link_layer_protocol, &settings.common, 0);
+    feed(peer_telegram(0x00, ""));
+    cr_assert(was_reported("crc") && state() == SS_SLL_STATE_IDLE);
 }

@@ -2,7 +2,6 @@
 #include "tests/unit/safe_link_layer/bench.h"
 
 static test_host sender;
-static const uint8_t some_data[] = {0x12, 0x34};
 
 static void stop_both(void) {
     test_host_free(&sender);
@@ -73,6 +72,8 @@ Test(multicast, wrong_version_command_or_size) {
         start(SS_SLL_SL0, 1);
         feed(test_frame_from_hex(rows[i][0]));
         cr_assert(host.input_state != SS_INPUT_VALID && was_reported(rows[i][1]), "row %zu", i);
+        cr_assert_eq(test_host_status(&host).rejected, 1);
+        cr_assert(i > 0 || reported("version", 2, 3));
     }
 }
 
@@ -112,6 +113,7 @@ Test(multicast, the_empty_fail_safe_arrives_at_once_also_on_a_stop) {
     test_host_set_output(&sender, some_data);
     test_host_request(&sender, SS_REQUEST_STOP);
     run_ms(200);
+    cr_assert_not(test_host_status(&sender).established);
     cr_assert(host.input_state == SS_INPUT_PEER_SAFE && test_host_status(&sender).awaits_restart);
     test_host_request(&sender, SS_REQUEST_RESTART);
     run_ms(100);
@@ -157,9 +159,7 @@ Test(multicast, the_sender_stops_rather_than_wrap) {
 }
 
 Test(multicast, a_receiver_never_sends_and_a_sender_never_listens) {
-    ss_sll_settings settings = bench_settings(SS_SLL_MULTICAST_RECEIVER, SS_SLL_SL4);
-    bench_start(&settings);
-    start_sender(1, false);
+    start(SS_SLL_SL4, 1);
     run_ms(1000);
     test_host_request(&host, SS_REQUEST_STOP);
     test_frame own = sender.frames[0];
@@ -167,4 +167,93 @@ Test(multicast, a_receiver_never_sends_and_a_sender_never_listens) {
     test_host_receive(&sender, &(test_frame){.size = 3});
     cr_assert(host.sent_count == 0 && host.delivery_count == 12);
     cr_assert(sender.delivery_count == 0 && test_host_status(&sender).rejected == 0);
+}
+
+/* For a receiver at SL0, which checks no CRC. */
+static void feed_number(uint32_t link, uint8_t sequence) {
+    feed_on(link, (test_frame){.octets = {3, 0, 0, 0x8D, sequence}, .size = 16});
+}
+
+static void lose_sender_at_100(void) {
+    start(SS_SLL_SL0, 1);
+    feed_number(0, 100);
+    pass_ms(300);
+}
+
+Test(multicast, a_restart_is_offered_after_three_rising_numbers_over_the_maximum_age) {
+    static const struct {
+        uint8_t numbers[4];
+        uint32_t last_after_us;
+        bool offered;
+    } rows[] = {{{5, 6, 6, 7}, 300000, true},
+                {{5, 6, 6, 7}, 299999, false},
+                {{5, 5, 5, 7}, 300000, false},
+                {{4, 5, 8, 7}, 300000, false}};
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
+        lose_sender_at_100();
+        for (size_t k = 0; k < 3; k++) {
+            feed_number(0, rows[i].numbers[k]);
+        }
+        test_host_run_until(&host, host.now_us + rows[i].last_after_us);
+        feed_number(0, rows[i].numbers[3]);
+        cr_expect(reported("sender-restarted", 7, 100) == rows[i].offered &&
+                      state() == (rows[i].offered ? SS_SLL_STATE_DEFECT : SS_SLL_STATE_IDLE),
+                  "row %zu", i);
+    }
+}
+
+static void offer_restart_at_7(void) {
+    lose_sender_at_100();
+    for (uint8_t number = 5; number <= 7; number++) {
+        feed_number(0, number);
+        pass_ms(150);
+    }
+    cr_assert_eq(state(), SS_SLL_STATE_DEFECT);
+}
+
+Test(multicast, a_restart_lets_in_only_numbers_above_those_seen) {
+    offer_restart_at_7();
+    test_host_request(&host, SS_REQUEST_RESTART);
+    feed_number(0, 7);
+    cr_assert(host.input_state == SS_INPUT_FAULT && state() == SS_SLL_STATE_IDLE);
+    feed_number(0, 8);
+    cr_assert(host.input_state == SS_INPUT_VALID && state() == SS_SLL_STATE_DATA);
+}
+
+Test(multicast, a_new_number_withdraws_the_offer_of_a_restart) {
+    offer_restart_at_7();
+    feed_number(0, 101);
+    cr_assert(host.input_state == SS_INPUT_VALID && state() == SS_SLL_STATE_DATA);
+}
+
+Test(multicast, damage_is_reported_once_in_each_outage) {
+    start(SS_SLL_SL0, 1);
+    feed((test_frame){.size = 1});
+    feed_number(0, 0);
+    pass_ms(300);
+    feed((test_frame){.size = 2});
+    feed((test_frame){.size = 3});
+    cr_assert(reported("multicast-rejected", 2, 0) && host.event_count == 3);
+}
+
+Test(multicast, a_telegram_that_comes_too_late_does_not_hide_the_timeout) {
+    start(SS_SLL_SL0, 1);
+    feed_number(0, 0);
+    host.now_us += 300 * MS; /* It arrives before the host has had its turn. */
+    feed_number(0, 1);
+    cr_assert(reported("max-age", 300, 0));
+    cr_assert(test_host_status(&host).watchdog_us == 300 * MS &&
+              test_host_status(&sender).watchdog_us == 0);
+}
+
+Test(multicast, a_second_bus_is_heard_and_watched_only_if_there_is_one) {
+    for (uint32_t links = 1; links <= 2; links++) {
+        start(SS_SLL_SL0, links);
+        for (uint8_t number = 0; number < 4; number++) {
+            feed_number(1, number);
+            pass_ms(100);
+        }
+        cr_expect(host.delivery_count == (links == 2 ? 4 : 0) &&
+                  reported("bus-lost", 1, 300) == (links == 2));
+    }
 }

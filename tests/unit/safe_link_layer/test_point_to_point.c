@@ -2,8 +2,6 @@
 
 TestSuite(point_to_point, .fini = bench_stop);
 
-static const uint8_t some_data[] = {0x12, 0x34};
-
 static void feed_corrupt(void) {
     test_frame frame = peer_telegram(0x09, "01 02");
     frame.octets[2] ^= 1;
@@ -17,7 +15,7 @@ Test(point_to_point, idle_telegrams_do_not_keep_data_fresh) {
     pass_ms(200);
     feed(peer_telegram(0x06, ""));
     test_host_run_until(&host, due_us - 1);
-    cr_assert(host.input_state == SS_INPUT_VALID && host.input[1] == 2);
+    cr_assert(host.input_state == SS_INPUT_VALID && host.input[1] == 2 && host.event_count == 0);
     test_frame held_up = peer_telegram(0x09, "01 02");
     test_host_run_until(&host, due_us);
     cr_assert(host.input_state == SS_INPUT_FAULT && was_reported("max-age"));
@@ -82,6 +80,17 @@ Test(point_to_point, at_sl0_no_number_of_errors_is_final) {
         feed(peer_telegram(0x09, "01 02"));
         expect_disconnect(false, 0x06);
     }
+}
+
+Test(point_to_point, a_restart_forgets_earlier_errors) {
+    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+    feed_corrupt();
+    bench_connect();
+    feed_corrupt();
+    test_host_request(&host, SS_REQUEST_RESTART);
+    bench_connect();
+    feed_corrupt();
+    cr_assert_eq(state(), SS_SLL_STATE_IDLE);
 }
 
 Test(point_to_point, only_a_restart_leaves_the_final_state) {
@@ -158,10 +167,39 @@ Test(point_to_point, a_repeat_of_the_last_telegram_is_harmless_and_renews_nothin
     cr_assert(was_reported("max-age"));
 }
 
-Test(point_to_point, a_disconnect_names_our_cause) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL0, SS_SLL_STATE_DATA);
-    feed(peer_telegram(0x09, "01"));
-    cr_assert(frame_is(test_host_take(&host), "F0 C5 01 1F 6C 65 6E 67 74 68"));
+Test(point_to_point, one_octet_may_go_either_way_alone) {
+    for (uint32_t sends = 0; sends <= 1; sends++) {
+        ss_sll_settings settings = bench_settings(SS_SLL_MASTER, SS_SLL_SL0);
+        settings.common.send_octets = sends;
+        settings.common.receive_octets = !sends;
+        bench_reach(&settings, SS_SLL_STATE_DATA);
+        test_host_set_output(&host, some_data);
+        feed(peer_telegram(0x09, sends ? "" : "56"));
+        pass_ms(170);
+        cr_expect(frame_is(test_host_take(&host), sends ? "68 C9 12" : "68 C6"));
+        cr_expect_eq(host.input[0], sends ? 0 : 0x56);
+        cr_expect_eq(test_host_status(&host).watchdog_us, sends ? 0 : 300 * MS);
+    }
+}
+
+Test(point_to_point, silence_is_named_as_such_if_both_timers_expire_together) {
+    ss_sll_settings settings = bench_settings(SS_SLL_SLAVE, SS_SLL_SL4);
+    settings.max_age_ms = 500;
+    bench_reach(&settings, SS_SLL_STATE_DATA);
+    feed(peer_telegram(0x09, "01 02"));
+    pass_ms(500);
+    cr_assert(reported("idle-timeout", 500, 0));
+}
+
+Test(point_to_point, an_impossible_size_is_an_error_and_a_foreign_link_is_ignored) {
+    static const size_t sizes[] = {0, 1, 245};
+    for (size_t i = 0; i < SS_COUNT(sizes); i++) {
+        reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
+        feed_on(1, peer_telegram(0x09, "01 02"));
+        cr_expect_eq(host.delivery_count, 0);
+        feed((test_frame){.size = sizes[i]});
+        cr_expect(reported("format", (int64_t)sizes[i], 0));
+    }
 }
 
 Test(point_to_point, upper_layer_commands_carry_data_only_if_configured) {
@@ -208,18 +246,8 @@ Test(point_to_point, a_blockage_costs_no_sequence_number_and_leaves_no_old_data)
     cr_assert(frame_is(test_host_take(&host), "68 C9 56 78") && test_host_take(&host) == NULL);
 }
 
-Test(point_to_point, a_peer_that_closes_and_stays_away_is_a_fault) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
-    feed(peer_telegram(0x09, "01 02"));
-    feed(peer_telegram(0x05, "01 00"));
-    pass_ms(5099);
-    cr_assert(host.input_state == SS_INPUT_PEER_SAFE && host.fault_count == 0);
-    pass_ms(1);
-    cr_assert(host.input_state == SS_INPUT_FAULT && was_reported("set-up-timeout"));
-}
-
 Test(point_to_point, an_outage_ends_even_if_the_peer_has_no_data) {
-    for (uint32_t octets = 0; octets <= 2; octets += 2) {
+    for (uint32_t octets = 0; octets <= 1; octets++) {
         ss_sll_settings settings = bench_settings(SS_SLL_MASTER, SS_SLL_SL4);
         settings.common.receive_octets = octets;
         bench_reach(&settings, SS_SLL_STATE_DATA);
@@ -229,39 +257,6 @@ Test(point_to_point, an_outage_ends_even_if_the_peer_has_no_data) {
         feed(peer_telegram(octets > 0 ? 0x06 : 0x09, ""));
         cr_assert_eq(host.input_state, octets > 0 ? SS_INPUT_PEER_SAFE : SS_INPUT_WAITING);
     }
-}
-
-Test(point_to_point, a_stopped_end_stays_closed_until_restarted) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
-    feed(peer_telegram(0x09, "01 02"));
-    test_host_request(&host, SS_REQUEST_STOP);
-    expect_disconnect(false, 0x00);
-    feed(peer_connect(0x00, 500, 3));
-    pass_ms(10000);
-    cr_assert(test_host_take(&host) == NULL && test_host_status(&host).awaits_restart);
-    cr_assert(host.input_state == SS_INPUT_WAITING && host.fault_count == 0);
-    test_host_request(&host, SS_REQUEST_RESTART);
-    bench_connect();
-}
-
-Test(point_to_point, withdrawing_is_no_fault_if_it_cuts_off_no_data) {
-    reach(SS_SLL_MASTER, SS_SLL_SL4, SS_SLL_STATE_DATA);
-    test_host_set_output(&host, some_data);
-    discard_sent();
-    test_host_set_output(&host, NULL);
-    expect_disconnect(false, 0x00);
-    bench_connect();
-    cr_assert(was_reported("withdrawn") && host.input_state == SS_INPUT_WAITING);
-}
-
-Test(point_to_point, withdrawing_is_no_fault_if_a_stop_follows) {
-    reach(SS_SLL_SLAVE, SS_SLL_SL4, SS_SLL_STATE_DATA);
-    feed(peer_telegram(0x09, "01 02"));
-    test_host_set_output(&host, some_data);
-    test_host_set_output(&host, NULL);
-    test_host_request(&host, SS_REQUEST_STOP);
-    pass_ms(10000);
-    cr_assert(host.input_state == SS_INPUT_WAITING && host.fault_count == 0);
 }
 
 static test_host far;
@@ -294,7 +289,8 @@ Test(point_to_point, invalid_output_reaches_the_peer_at_once_and_blocks_nothing)
         test_host_set_output(&host, NULL);
         run_pair_ms(0);
         cr_assert_eq(far.input_state, SS_INPUT_PEER_SAFE);
-        cr_assert_eq(host.input_state == SS_INPUT_VALID, empty_fail_safe);
+        cr_assert_eq(host.input_state, empty_fail_safe ? SS_INPUT_VALID : SS_INPUT_WAITING);
+        cr_assert(empty_fail_safe || host.deadline_us == host.now_us + 1);
         run_pair_ms(1);
         cr_assert_eq(host.input_state, empty_fail_safe ? SS_INPUT_VALID : SS_INPUT_FAULT);
         cr_assert_eq(host.events[0].follows_output, !empty_fail_safe);

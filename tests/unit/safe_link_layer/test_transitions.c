@@ -167,8 +167,10 @@ static void check_cell(ss_sll_level level, ss_sll_role role, const row *line, ss
     bench_reach(&settings, from);
     action expected = action_of(level, (unsigned)(cell[2] - '0') * 10 + (unsigned)(cell[3] - '0'));
     action seen = observe(line->event);
-    bool timer_left_running = state() == SS_SLL_STATE_DATA &&
-                              ((ss_sll_connection *)host.endpoint)->acknowledge_due_us != SS_NEVER;
+    const ss_sll_connection *connection = host.endpoint;
+    bool timer_left_running =
+        (state() == SS_SLL_STATE_DATA && connection->acknowledge_due_us != SS_NEVER) ||
+        (state() == SS_SLL_STATE_IDLE && connection->idle_due_us != SS_NEVER);
     if (seen.sent != expected.sent || seen.effects != expected.effects || timer_left_running ||
         strcmp(names[state()], cell[4] == '\0' ? names[from] : cell + 5) != 0) {
         cr_expect_fail("%s, %s in %s: expected %s, but sent %x with effects %u and went to %s",
