@@ -7,9 +7,11 @@
 _Static_assert(SS_FSCP19_CAUSE_COUNT <= 64, "warned_causes has a bit for each cause");
 
 void ss_fscp19_start(ss_fscp19_connection *connection, const ss_settings *settings,
-                     const ss_host *host) {
+                     const ss_host *host, uint64_t now_us) {
     connection->host = *host;
     connection->settings = *(const ss_fscp19_settings *)settings;
+    /* The peer may still be using data from before this start. */
+    connection->peer_safe_us = now_us + 2 * ss_ms_to_us(connection->settings.watchdog_ms);
     ss_fscp19_reset(connection);
     ss_fscp19_show_nop(connection);
 }
@@ -129,8 +131,6 @@ bool ss_fscp19_read(ss_fscp19_connection *connection, const ss_frame *frame, ss_
                          (int64_t)ss_fscp19_spdu_octets(data_octets));
     } else if (factor != SS_FSCP19_ACCEPTED) {
         ss_fscp19_reject(connection, factor, ss_get_le16(frame->octets), 0);
-    } else if (spdu->command == SS_FSCP19_DISCONNECT) {
-        connection->peer_safe_us = 0; /* It has dropped this end's data already. */
     }
     return factor == SS_FSCP19_ACCEPTED;
 }

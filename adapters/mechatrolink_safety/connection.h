@@ -42,7 +42,9 @@ typedef struct {
     ss_fscp19_frame shown; /* The newest SPDU of this end; each repeat is a copy of it. */
     bool send_due;
     ss_fscp19_frame accepted; /* The newest of the peer, to know its repeats by. */
-    uint64_t peer_safe_us;    /* From then on the peer cannot be using data of this end. */
+    /* From then on the peer cannot be using data of this end. S_DISCONNECT does not bring that
+     * forward: it names no connection and no direction, so it may be old, or this end's own. */
+    uint64_t peer_safe_us;
     uint64_t carried_generation;
     uint64_t rejected;
     uint64_t warned_causes; /* A bit for each index into ss_fscp19_causes. */
@@ -54,7 +56,7 @@ extern const ss_endpoint_operations ss_fscp19_slave_operations;
 
 /* Begins in Idle, with S_NOP on show. */
 void ss_fscp19_start(ss_fscp19_connection *connection, const ss_settings *settings,
-                     const ss_host *host);
+                     const ss_host *host, uint64_t now_us);
 
 /* Initializes the session, which leads to Idle. */
 void ss_fscp19_reset(ss_fscp19_connection *connection);

@@ -80,7 +80,7 @@ static void offer_key(master *self, uint64_t now_us) {
 static void master_start(void *endpoint, const ss_settings *settings, const ss_host *host,
                          uint64_t now_us) {
     master *self = endpoint;
-    ss_fscp19_start(&self->connection, settings, host);
+    ss_fscp19_start(&self->connection, settings, host, now_us);
     self->response_due_us = SS_NEVER;
     self->first_start = self->connection.settings.start_with_gateway;
     if (self->first_start) {

@@ -17,8 +17,7 @@ static size_t slave_size(const ss_settings *settings) {
 
 static void slave_start(void *endpoint, const ss_settings *settings, const ss_host *host,
                         uint64_t now_us) {
-    (void)now_us;
-    ss_fscp19_start(&((slave *)endpoint)->connection, settings, host);
+    ss_fscp19_start(&((slave *)endpoint)->connection, settings, host, now_us);
 }
 
 static void disconnect(slave *self, ss_fscp19_factor factor) {

@@ -284,12 +284,16 @@ Test(exchange, an_output_counts_as_carried_only_once_it_is_answered) {
     cr_assert_eq(master.carried_generation, 0, "the host hears of each generation once");
 }
 
-Test(exchange, a_disconnect_shows_that_the_peer_has_had_an_invalid_output) {
-    slave_after(FIRST_DATA);
-    test_host_set_output(&slave, NULL);
-    cr_assert_lt(slave.carried_generation, slave.output.generation);
-    feed_disconnect(&slave, SS_FSCP19_REQUESTED);
-    cr_assert_eq(slave.carried_generation, slave.output.generation);
+Test(exchange, neither_a_disconnect_nor_a_start_shows_that_the_peer_has_had_an_invalid_output) {
+    for (uint32_t count = 0; count <= FIRST_DATA; count += FIRST_DATA) {
+        slave_after(count);
+        test_host_set_output(&slave, NULL);
+        feed_disconnect(&slave, SS_FSCP19_REQUESTED);
+        wait_us(&slave, 2 * WATCHDOG_US - 1);
+        cr_assert_lt(slave.carried_generation, slave.output.generation);
+        wait_us(&slave, 1);
+        cr_assert_eq(slave.carried_generation, slave.output.generation);
+    }
 }
 
 Test(exchange, nop_and_fail_safe_change_nothing_in_any_state) {

@@ -32,6 +32,7 @@ Test(setup, the_master_leaves_idle_only_on_request) {
     run_both_us(10 * RESPONSE_US);
     cr_assert(test_host_status(&master).awaits_restart && master.sent_count == 1);
     cr_assert_eq(test_host_status(&master).indicator, SS_FSCP19_LED_OFF);
+    cr_assert_eq(test_host_status(&master).watchdog_us, WATCHDOG_US);
     test_host_request(&master, SS_REQUEST_RESTART);
     run_both_us(CYCLE_US);
     test_host_request(&master, SS_REQUEST_RESTART);
@@ -278,7 +279,6 @@ Test(setup, each_fragment_has_the_whole_response_time) {
         feed(&master, from_slave(count));
     }
     cr_assert(master.fault_count == 0 && test_host_status(&master).established);
-    cr_assert_eq(test_host_status(&master).watchdog_us, WATCHDOG_US);
 }
 
 Test(setup, only_a_first_fragment_in_idle_makes_the_slave_begin_afresh) {
