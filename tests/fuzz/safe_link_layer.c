@@ -45,6 +45,11 @@ static void seal(const test_host *receiver, test_frame *frame) {
     }
 }
 
+static bool only_offers_restart(const test_host *end) {
+    const ss_sll_node *node = end->endpoint;
+    return end->settings.role == SS_SLL_MULTICAST_RECEIVER && !node->stopped;
+}
+
 static void check(const test_host *end) {
     const ss_sll_node *node = end->endpoint;
     ss_status status = test_host_status(end);
@@ -61,8 +66,11 @@ static void check(const test_host *end) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *octets, size_t size) {
-    static const endpoint_fuzz_target target = {
-        .protocol = &ss_safe_link_layer_protocol, .adjust = adjust, .seal = seal, .check = check};
+    static const endpoint_fuzz_target target = {.protocol = &ss_safe_link_layer_protocol,
+                                                .adjust = adjust,
+                                                .seal = seal,
+                                                .only_offers_restart = only_offers_restart,
+                                                .check = check};
     endpoint_fuzz(&target, (fuzz_input){octets, size});
     return 0;
 }

@@ -25,6 +25,8 @@ typedef struct {
     /* With this, the wire is mended after the input and both ends get a restart request. Each must
      * then have the other's data within so long. 0 skips that. */
     uint64_t (*recovery_us)(const ss_settings *settings, const ss_settings *peer);
+    /* Whether the end only offers a restart now, and goes on without one if its peer returns. */
+    bool (*only_offers_restart)(const test_host *end);
     /* The protocol's own properties, for each end after every step. */
     void (*check)(const test_host *end);
 } endpoint_fuzz_target;

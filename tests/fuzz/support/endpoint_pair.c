@@ -91,7 +91,9 @@ static void judge_status(const endpoint_pair *pair, pair_end *end) {
     FUZZ_REQUIRE(!status.awaits_restart ||
                  (!status.established && end->host.input_state != SS_INPUT_VALID));
     end->rejected = status.rejected;
-    end->awaited_restart = status.awaits_restart;
+    bool only_offered =
+        pair->target->only_offers_restart != NULL && pair->target->only_offers_restart(&end->host);
+    end->awaited_restart = status.awaits_restart && !only_offered;
 }
 
 /* The newest of the sender's outputs with these octets, or NULL. */
