@@ -38,7 +38,7 @@ static test_frame draw_frame(uint64_t *seed, const test_frame *last) {
     test_frame frame = {.octets = {0x55, value},
                         .size = seeded_below(seed, 8) != 0 ? 2 : seeded_below(seed, 9),
                         .channel = inverted ? 0x102 : 0x101,
-                        .time_us = last->time_us + seeded_below(seed, 6) * 5 * MS};
+                        .time_us = last->time_us + 5 * MS * seeded_below(seed, 6)};
     if (inverted) {
         frame.octets[0] = 0xAA;
         frame.octets[1] = seeded_below(seed, 8) != 0 ? (uint8_t)~last->octets[1] : 0xFF - value;

@@ -81,7 +81,7 @@ Test(fsoe_standard, the_master_begins_and_the_slave_only_answers) {
     start(2, 2, RIG_ID);
     cr_expect_str_eq(sent_by(&master), "2a:0000:0000");
     cr_expect(slave.sent_count == 0 && slave.deadline_us == SS_NEVER);
-    run_for(100 * RIG_CYCLE_US);
+    run_for(UINT64_C(100) * RIG_CYCLE_US);
     cr_expect(master.sent_count > 100 && slave.sent_count == master.sent_count);
 }
 
