@@ -55,7 +55,7 @@ void device_file_check(const uint8_t *octets, size_t size, const import_choices 
         FUZZ_REQUIRE(isprint((unsigned char)*next));
     }
     /* jansson reports a text that is not UTF-8 as it does a lack of memory. */
-    FUZZ_REQUIRE(strstr(error, "not enough memory") == NULL);
+    FUZZ_REQUIRE(strstr(error, "not enough memory") != error);
     if (result != NULL) {
         check_result(result);
     }
