@@ -108,7 +108,7 @@ void ecat_subdevice_serve_mailbox(ecat_subdevice *self) {
         self->request_counter = self->answer_counter = 0;
     }
     if ((in[ECAT_SM_ACTIVATE_AT] & ECAT_SM_REPEAT) != in[ECAT_SM_PDI_AT]) {
-        in[ECAT_SM_PDI_AT] ^= ECAT_SM_REPEAT;
+        in[ECAT_SM_PDI_AT] = in[ECAT_SM_ACTIVATE_AT] & ECAT_SM_REPEAT;
         in[ECAT_SM_STATUS_AT] = self->answer_counter != 0 ? ECAT_SM_FULL | SM_WRITTEN : 0;
     }
     if (!(out[ECAT_SM_STATUS_AT] & ECAT_SM_FULL) || (in[ECAT_SM_STATUS_AT] & ECAT_SM_FULL)) {

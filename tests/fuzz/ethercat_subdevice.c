@@ -65,7 +65,7 @@ static void set_up(size_t number) {
 }
 
 /* As a main device does it right. */
-static void start(unsigned state) {
+static void start(uint8_t state) {
     write_register(ECAT_REG_AL_CONTROL, &(uint8_t){ECAT_INIT | ECAT_STATE_ERROR}, 1);
     for (size_t i = 0; i < ECAT_SUBDEVICE_SYNC_MANAGERS; i++) {
         set_up(i);
@@ -105,7 +105,7 @@ static void act(fuzz_input *input) {
     uint8_t octets[ECAT_PROFILE_MAX_IMAGE_OCTETS] = {0};
     switch (choice & 7) {
     case 0:
-        start(1U << detail % 4);
+        start((uint8_t)(1U << detail % 4));
         break;
     case 1:
         write_register(ECAT_REG_AL_CONTROL, &detail, 1);
