@@ -6,8 +6,6 @@ import os
 import subprocess
 from pathlib import Path
 
-import harness
-
 ALLOCATION, WRITE = 1, 2
 NEVER = 1 << 60
 STRIDE = int(os.environ.get("SAFESPAN_FAULT_STRIDE", "0"))
@@ -30,12 +28,12 @@ class Orders(ctypes.Structure):
 
 
 def build_injector(folder):
-    """Returns the value for LD_PRELOAD. A release build gets LeakSanitizer too."""
+    """Returns the value for LD_PRELOAD. A release build gets AddressSanitizer's allocator too,
+    which finds leaks and wrong frees."""
     library, source = folder / "fault_injector.so", Path(__file__).with_name("fault_injector.c")
     subprocess.run(["cc", "-shared", "-fPIC", "-O1", "-o", library, source], check=True)
-    is_sanitized = b"libasan.so" in Path(harness.SAFESPAN).read_bytes()
-    leak_finder = subprocess.check_output(["cc", "-print-file-name=liblsan.so"], text=True).strip()
-    return str(library) if is_sanitized else f"{library} {leak_finder}"
+    sanitizer = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
+    return f"{library} {sanitizer}"
 
 
 def take_orders(injector, folder):
@@ -47,7 +45,7 @@ def take_orders(injector, folder):
     return orders, {
         **os.environ,
         "LD_PRELOAD": injector,
-        "ASAN_OPTIONS": "verify_asan_link_order=0",
+        "ASAN_OPTIONS": "verify_asan_link_order=0:quarantine_size_mb=4",
         "FAULT_ORDERS": str(path),
     }
 

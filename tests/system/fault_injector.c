@@ -64,19 +64,21 @@ static bool fails(int kind, int error) {
     return has_just_failed;
 }
 
+/* The sanitizer's, by name: dlsym would come back here while the sanitizer starts. */
+void *__interceptor_malloc(size_t size);
+void *__interceptor_calloc(size_t count, size_t size);
+void *__interceptor_realloc(void *block, size_t size);
+
 void *malloc(size_t size) {
-    REAL(malloc)
-    return fails(ALLOCATION, ENOMEM) ? NULL : real(size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_malloc(size);
 }
 
 void *calloc(size_t count, size_t size) {
-    REAL(calloc)
-    return fails(ALLOCATION, ENOMEM) ? NULL : real(count, size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_calloc(count, size);
 }
 
 void *realloc(void *block, size_t size) {
-    REAL(realloc)
-    return fails(ALLOCATION, ENOMEM) ? NULL : real(block, size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_realloc(block, size);
 }
 
 /* AddressSanitizer's would go past malloc. */

@@ -30,7 +30,7 @@ def poll(condition, what):
     deadline = time.monotonic() + harness.PATIENCE_S
     while not (result := condition()):
         assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.003)
+        time.sleep(0.008)
     return result
 
 
