@@ -82,9 +82,12 @@ def test_each_damaged_database_is_kept_as_it_is_and_reported(start_gateway):
 
 def test_a_log_whose_last_write_was_cut_short_is_no_damage(start_gateway):
     gateway = start_gateway(CELL)
+    path = gateway.state / "safespan.db"
+    gateway.status()
+    execute(path, f"INSERT INTO settings VALUES ('long', zeroblob({4 * PAGE}))")
     kill(gateway)
-    log = wal_of(gateway.state / "safespan.db")
-    overwrite(log, log.stat().st_size - 100, b"garbage")
+    # Half a frame's header, which says "commit", over the frames of a write that was given up.
+    overwrite(wal_of(path), wal_of(path).stat().st_size - 3 * (24 + PAGE) + 4, b"\0\0\0\x63")
     gateway = start_gateway()
     assert gateway.status()["name"] == "cell" and gateway.events(cause="store-damaged") == []
 
