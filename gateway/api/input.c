@@ -4,6 +4,7 @@
 #include "gateway/support/text_file.h"
 #include "web/json.h"
 
+#include <errno.h>
 #include <string.h>
 
 const char *api_role_name(api_role role) {
@@ -29,8 +30,13 @@ static bool parse_body(api_request *request) {
         return true;
     }
     text_file file;
+    errno = 0;
     if (!text_file_decode(&file, request->body->octets, request->body->size, TEXT_STRICT)) {
-        api_refuse(request, 400, "bad-json", "The body is not text: %s", file.error);
+        if (errno == ENOMEM) {
+            api_refuse_no_memory(request);
+        } else {
+            api_refuse(request, 400, "bad-json", "The body is not text: %s", file.error);
+        }
         return false;
     }
     json_error_t error;

@@ -7,6 +7,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -42,6 +43,7 @@ typedef struct {
 static orders *given;
 static bool has_survived_a_failure;
 static bool has_just_failed;
+__attribute__((tls_model("initial-exec"))) static _Thread_local bool is_spared;
 
 #define REAL(name)                                                                                 \
     static __typeof__(name) *real;                                                                 \
@@ -50,6 +52,9 @@ static bool has_just_failed;
     }
 
 static bool fails(int kind, int error) {
+    if (is_spared) {
+        return false;
+    }
     has_survived_a_failure |= has_just_failed;
     has_just_failed = false;
     if (given == NULL || given->kind != kind) {
@@ -68,6 +73,7 @@ static bool fails(int kind, int error) {
 void *__interceptor_malloc(size_t size);
 void *__interceptor_calloc(size_t count, size_t size);
 void *__interceptor_realloc(void *block, size_t size);
+int __lsan_do_recoverable_leak_check(void);
 
 void *malloc(size_t size) {
     return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_malloc(size);
@@ -85,6 +91,24 @@ void *realloc(void *block, size_t size) {
 char *strdup(const char *text) {
     char *copy = malloc(strlen(text) + 1);
     return copy != NULL ? memcpy(copy, text, strlen(text) + 1) : NULL;
+}
+
+/* The start of a thread is spared: libuv can only abort if it fails, and the sanitizer too. */
+int pthread_create(pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *),
+                   void *context) {
+    REAL(pthread_create)
+    is_spared = true;
+    int error = real(thread, attributes, run, context);
+    is_spared = false;
+    return error;
+}
+
+int pthread_getattr_np(pthread_t thread, pthread_attr_t *attributes) {
+    is_spared = true;
+    REAL(pthread_getattr_np)
+    int error = real(thread, attributes);
+    is_spared = false;
+    return error;
 }
 
 /* Not the log, nor the descriptors by which libuv wakes itself. */
@@ -172,9 +196,8 @@ void _exit(int status) {
     }
     note_clean_end();
     if (has_to_look) {
-        int (*find_leaks)(void) = NULL;
-        *(void **)&find_leaks = dlsym(RTLD_DEFAULT, "__lsan_do_recoverable_leak_check");
-        find_leaks();
+        __lsan_do_recoverable_leak_check(); // NOLINT(bugprone-signal-handler,cert-sig30-c): it is
+                                            // idle.
     }
     _Exit(status);
 }

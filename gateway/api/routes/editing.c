@@ -4,6 +4,7 @@
 #include "gateway/support/text_file.h"
 #include "web/json.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -23,8 +24,9 @@ static void get_connection_ids(api_request *request) {
 static json_t *read_draft(const web_buffer *body) {
     text_file file;
     json_error_t error;
+    errno = 0;
     if (!text_file_decode(&file, body->octets, body->size, TEXT_STRICT)) {
-        return json_null();
+        return errno == ENOMEM ? NULL : json_null();
     }
     json_t *draft = web_json_parse(file.text, file.size, &error);
     text_file_free(&file);
@@ -34,8 +36,11 @@ static json_t *read_draft(const web_buffer *body) {
 static void preview(api_request *request) {
     const web_buffer *body = request->body;
     management_answer answer = management_preview(request->manager, body->octets, body->size);
-    if (answer.code == MANAGEMENT_OK) {
-        json_object_set_new(answer.body, "config", read_draft(body));
+    if (answer.code == MANAGEMENT_OK &&
+        json_object_set_new(answer.body, "config", read_draft(body)) != 0) {
+        json_decref(answer.body);
+        api_refuse_no_memory(request);
+        return;
     }
     api_forward(request, answer);
 }
