@@ -33,7 +33,9 @@ void harness_add_suite(harness_test suite) {
     append(suites, &suite_count, suite);
 }
 
-void harness_fail(const char *file, int line, const char *condition, const char *format, ...) {
+/* Not in the header, since the macros pass an argument more than their formats take. */
+__attribute__((format(printf, 4, 5))) void
+harness_fail(const char *file, int line, const char *condition, const char *format, ...) {
     va_list values;
     va_start(values, format);
     fprintf(stderr, "%s:%d: %s: ", file, line, condition);
