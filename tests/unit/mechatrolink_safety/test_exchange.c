@@ -287,6 +287,10 @@ Test(exchange, an_output_counts_as_carried_only_once_it_is_answered) {
 Test(exchange, neither_a_disconnect_nor_a_start_shows_that_the_peer_has_had_an_invalid_output) {
     for (uint32_t count = 0; count <= FIRST_DATA; count += FIRST_DATA) {
         slave_after(count);
+        if (count == FIRST_DATA) {
+            wait_us(&slave, CYCLE_US);
+            feed(&slave, from_master(FIRST_DATA + 1));
+        }
         test_host_set_output(&slave, NULL);
         feed_disconnect(&slave, SS_FSCP19_REQUESTED);
         wait_us(&slave, 2 * WATCHDOG_US - 1);
