@@ -152,11 +152,6 @@ store_result store_session_find(store *database, const char *digest, store_sessi
         read_session, session);
 }
 
-store_result store_session_extend(store *database, const char *digest, int64_t expires_us) {
-    return sql_change(database, SQL("UPDATE sessions SET expires_us = ? WHERE digest = ?",
-                                    SQL_INT(expires_us), SQL_TEXT(digest)));
-}
-
 store_result store_session_remove(store *database, const char *digest) {
     return sql_change(database, SQL("DELETE FROM sessions WHERE digest = ?", SQL_TEXT(digest)));
 }

@@ -65,7 +65,6 @@ typedef struct {
 /* Also removes the sessions that have expired by session->created_us. */
 store_result store_session_add(store *database, const store_session *session);
 store_result store_session_find(store *database, const char *digest, store_session *session);
-store_result store_session_extend(store *database, const char *digest, int64_t expires_us);
 store_result store_session_remove(store *database, const char *digest);
 /* Ends those of one account, or of all for 0. Succeeds if there are none. */
 store_result store_session_remove_all(store *database, int64_t account_id);

@@ -38,7 +38,7 @@ struct world {
     FILE *trace; /* NULL, or where every frame and event is told. */
     uint64_t now_us;
     world_end ends[SIDE_COUNT];
-    /* These three are for the user to set; world_reset clears them. */
+    /* These four are for the user to set; world_reset clears them. */
     bool sluggish;       /* The gateway is often held up, for nearly as long as it may be. */
     bool cut_on_change;  /* A wire to a device fails just when the gateway has news for it. */
     bool unattended;     /* Nobody restarts a device that awaits its user. */

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-const char *state_dir_default(void) {
+static const char *default_folder(void) {
     static char path[PATH_MAX];
     const char *state_home = getenv("XDG_STATE_HOME");
     const char *home = getenv("HOME");
@@ -25,7 +25,7 @@ const char *state_dir_default(void) {
 }
 
 option_spec state_dir_option(const char **folder) {
-    *folder = state_dir_default();
+    *folder = default_folder();
     return (option_spec){.name = "state",
                          .value_name = "DIR",
                          .help = "the gateway's folder (default ~/.local/state/safespan; for root "

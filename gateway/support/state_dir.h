@@ -4,10 +4,8 @@
 
 #include "gateway/support/options.h"
 
-/* /var/lib/safespan for root, else safespan in the user's XDG state folder. */
-const char *state_dir_default(void);
-
-/* The --state option. Sets *folder to the default. */
+/* The --state option. Sets *folder to the default: /var/lib/safespan for root, else safespan in
+ * the user's XDG state folder. */
 option_spec state_dir_option(const char **folder);
 
 /* Makes the folder if need be, for its owner alone, and takes the lock that one gateway holds for

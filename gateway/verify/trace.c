@@ -3,7 +3,6 @@
 #include "gateway/command.h"
 #include "gateway/support/log.h"
 #include "gateway/support/number.h"
-#include "gateway/verify/verifier.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -86,19 +85,6 @@ static bool parse(trace *recording) {
     if (recording->frame_count == 0) {
         log_error("%s: there is no frame to check; expected lines 'M HEX' and 'S HEX'",
                   recording->path);
-        return false;
-    }
-    return true;
-}
-
-bool trace_read(trace *recording, const char *path) {
-    *recording = (trace){.path = path};
-    if (!text_file_read(&recording->file, path, VERIFY_MAX_OCTETS, TEXT_OR_WINDOWS_1252)) {
-        log_error("%s: %s", path, recording->file.error);
-        return false;
-    }
-    if (!parse(recording)) {
-        trace_free(recording);
         return false;
     }
     return true;

@@ -39,10 +39,7 @@ typedef struct {
     uint8_t *octets;
 } trace;
 
-/* Reads `path`, or standard input for "-". After a failure there is nothing to free. */
-bool trace_read(trace *recording, const char *path);
-
-/* The same for a text in memory, into a trace that has its path. Free it in any case. */
+/* Reads a text into a trace that is zeroed but for its path and options. Free it in any case. */
 bool trace_take_text(trace *recording, const void *octets, size_t size);
 void trace_free(trace *recording);
 

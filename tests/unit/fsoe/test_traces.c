@@ -1,6 +1,8 @@
 /* Recorded exchanges: each verifies, no damaged one does, and both roles reproduce their half. */
 #include "adapters/fsoe/pdu.h"
+#include "gateway/support/octet_file.h"
 #include "gateway/verify/fsoe_exchange.h"
+#include "gateway/verify/verifier.h"
 #include "tests/support/shared_data.h"
 #include "tests/unit/fsoe/rig.h"
 
@@ -8,6 +10,7 @@
 #include <glob.h>
 #include <limits.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void for_each_trace(void (*check)(trace *, const ss_fsoe_settings *)) {
@@ -16,9 +19,12 @@ static void for_each_trace(void (*check)(trace *, const ss_fsoe_settings *)) {
     glob_t found;
     cr_assert_eq(glob(pattern, 0, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
-        trace recording;
+        trace recording = {.path = found.gl_pathv[i]};
+        octet_file file;
+        cr_assert(octet_file_read(&file, recording.path, VERIFY_MAX_OCTETS));
+        cr_assert(trace_take_text(&recording, file.octets, file.size));
+        free(file.octets);
         ss_fsoe_settings master;
-        cr_assert(trace_read(&recording, found.gl_pathv[i]));
         cr_assert(fsoe_exchange_settings(&recording, &master));
         check(&recording, &master);
         trace_free(&recording);

@@ -189,11 +189,10 @@ Test(records, expired_sessions_go_when_another_begins) {
     store_session found;
     assert_ok(store_account_add(database, &ada));
     assert_ok(store_session_add(database, &(store_session){"expired", ada.id, 0, 10}));
-    assert_ok(store_session_add(database, &(store_session){"extended", ada.id, 0, 10}));
-    assert_ok(store_session_extend(database, "extended", 30));
+    assert_ok(store_session_add(database, &(store_session){"lasting", ada.id, 0, 30}));
     assert_ok(store_session_add(database, &(store_session){"fresh", ada.id, 10, 20}));
     cr_assert_eq(store_session_remove(database, "expired"), STORE_NOT_FOUND);
-    assert_ok(store_session_find(database, "extended", &found));
+    assert_ok(store_session_find(database, "lasting", &found));
     cr_assert_eq(found.expires_us, 30);
     assert_ok(store_session_remove_all(database, ada.id));
     cr_assert_eq(query_number("SELECT count(*) FROM sessions"), 0);
