@@ -3,6 +3,7 @@
 #include "gateway/api/pcapng.h"
 
 #include "adapters/medium.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/number.h"
 
 #include <arpa/inet.h>
@@ -26,17 +27,8 @@ enum {
     LINKTYPE_WIRESHARK_UPPER_PDU = 252,
 };
 
-static const char *text_of(const json_t *object, const char *key) {
-    const char *text = json_string_value(json_object_get(object, key));
-    return text != NULL ? text : "";
-}
-
-static int64_t number_of(const json_t *object, const char *key) {
-    return json_integer_value(json_object_get(object, key));
-}
-
 static bool has_medium(const json_t *recording, const char *medium) {
-    return strcmp(text_of(recording, "medium"), medium) == 0;
+    return strcmp(member_text(recording, "medium"), medium) == 0;
 }
 
 static void add_u16(web_buffer *buffer, uint16_t value) {
@@ -91,7 +83,7 @@ static void add_section(web_buffer *file) {
 }
 
 static void add_interface(web_buffer *file, const json_t *recording) {
-    const char *name = text_of(recording, "connection");
+    const char *name = member_text(recording, "connection");
     web_buffer block = {0};
     web_buffer description = {0};
     add_u16(&block,
@@ -99,8 +91,8 @@ static void add_interface(web_buffer *file, const json_t *recording) {
     add_u16(&block, 0); /* Reserved. */
     add_u32(&block, 0); /* No limit on a packet's length. */
     add_option(&block, OPTION_INTERFACE_NAME, name, strlen(name));
-    web_buffer_format(&description, "%s: %s %s", name, text_of(recording, "protocol"),
-                      text_of(recording, "role"));
+    web_buffer_format(&description, "%s: %s %s", name, member_text(recording, "protocol"),
+                      member_text(recording, "role"));
     add_text_option(&block, OPTION_INTERFACE_DESCRIPTION, &description);
     add_block(file, BLOCK_INTERFACE, &block);
 }
@@ -108,8 +100,8 @@ static void add_interface(web_buffer *file, const json_t *recording) {
 static void add_link_header(web_buffer *packet, const json_t *recording, const json_t *frame) {
     if (has_medium(recording, "can")) {
         /* SS_CAN_REMOTE is the bit that SocketCAN has for it. */
-        uint32_t channel = (uint32_t)number_of(frame, "channel");
-        const uint8_t length_and_flags[4] = {(uint8_t)number_of(frame, "size")};
+        uint32_t channel = (uint32_t)member_integer(frame, "channel");
+        const uint8_t length_and_flags[4] = {(uint8_t)member_integer(frame, "size")};
         add_u32(packet, htonl(channel & (SS_CAN_IDENTIFIER_MASK | SS_CAN_REMOTE)));
         web_buffer_append(packet, length_and_flags, sizeof length_and_flags);
     } else {
@@ -121,21 +113,22 @@ static void add_link_header(web_buffer *packet, const json_t *recording, const j
 
 static void add_comment(web_buffer *block, const json_t *recording, const json_t *frame) {
     const json_t *ports = json_object_get(recording, "ports");
-    const char *port = json_string_value(json_array_get(ports, (size_t)number_of(frame, "link")));
+    const char *port =
+        json_string_value(json_array_get(ports, (size_t)member_integer(frame, "link")));
     web_buffer comment = {0};
-    web_buffer_format(&comment, "%s %s on %s", text_of(recording, "connection"),
+    web_buffer_format(&comment, "%s %s on %s", member_text(recording, "connection"),
                       json_is_true(json_object_get(frame, "sent")) ? "sent" : "received",
                       port != NULL ? port : "its port");
     if (has_medium(recording, "fdl")) {
-        uint32_t channel = (uint32_t)number_of(frame, "channel");
+        uint32_t channel = (uint32_t)member_integer(frame, "channel");
         web_buffer_format(&comment, " (DA %u, SA %u, DSAP %u, SSAP %u)", channel >> 24,
                           channel >> 16 & 0xFFU, channel >> 8 & 0xFFU, channel & 0xFFU);
     }
     size_t i = 0;
     json_t *field = NULL;
     json_array_foreach(json_object_get(frame, "fields"), i, field) {
-        web_buffer_format(&comment, "%s %s = %s", i == 0 ? ":" : ";", text_of(field, "label"),
-                          text_of(field, "value"));
+        web_buffer_format(&comment, "%s %s = %s", i == 0 ? ":" : ";", member_text(field, "label"),
+                          member_text(field, "value"));
     }
     add_text_option(block, OPTION_COMMENT, &comment);
 }
@@ -144,12 +137,13 @@ static void add_packet(web_buffer *file, size_t interface, const json_t *recordi
                        const json_t *frame) {
     web_buffer packet = {0};
     add_link_header(&packet, recording, frame);
-    size_t wire_size = packet.size + (size_t)number_of(frame, "size");
-    for (const char *hex = text_of(frame, "octets"); hex[0] != '\0' && hex[1] != '\0'; hex += 2) {
+    size_t wire_size = packet.size + (size_t)member_integer(frame, "size");
+    for (const char *hex = member_text(frame, "octets"); hex[0] != '\0' && hex[1] != '\0';
+         hex += 2) {
         web_buffer_append(&packet,
                           &(uint8_t){(uint8_t)(hex_digit(hex[0]) * 16 + hex_digit(hex[1]))}, 1);
     }
-    uint64_t time_us = (uint64_t)number_of(frame, "time_us");
+    uint64_t time_us = (uint64_t)member_integer(frame, "time_us");
     uint32_t flags = json_is_true(json_object_get(frame, "sent")) ? FLAG_OUTBOUND : FLAG_INBOUND;
     web_buffer block = {.failed = packet.failed};
     add_u32(&block, (uint32_t)interface);
@@ -171,8 +165,8 @@ static const json_t *earliest_frame(const json_t *recordings, const size_t *posi
     for (size_t i = 0; i < json_array_size(recordings); i++) {
         const json_t *frames = json_object_get(json_array_get(recordings, i), "frames");
         const json_t *frame = json_array_get(frames, positions[i]);
-        if (frame != NULL &&
-            (earliest == NULL || number_of(frame, "time_us") < number_of(earliest, "time_us"))) {
+        if (frame != NULL && (earliest == NULL || member_integer(frame, "time_us") <
+                                                      member_integer(earliest, "time_us"))) {
             earliest = frame;
             *interface = i;
         }

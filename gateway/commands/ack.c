@@ -1,15 +1,15 @@
 #include "gateway/command.h"
-#include "gateway/management/answer.h"
 #include "gateway/management/control.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
 
 #include <stdlib.h>
 
 static int report(const json_t *outcome) {
-    long long released = json_integer_value(json_object_get(outcome, "released"));
-    long long restarted = json_integer_value(json_object_get(outcome, "restarted"));
-    long long refused = json_integer_value(json_object_get(outcome, "refused"));
+    long long released = member_integer(outcome, "released");
+    long long restarted = member_integer(outcome, "restarted");
+    long long refused = member_integer(outcome, "refused");
     const json_t *latched = json_object_get(outcome, "still_latched");
     if (released + restarted + refused == 0) {
         puts("nothing to acknowledge");
@@ -18,8 +18,8 @@ static int report(const json_t *outcome) {
     }
     fflush(stdout);
     for (size_t i = 0; i < json_array_size(latched); i++) {
-        const char *name = answer_member(json_array_get(latched, i), "name");
-        const char *reason = answer_member(json_array_get(latched, i), "reason");
+        const char *name = member_text(json_array_get(latched, i), "name");
+        const char *reason = member_text(json_array_get(latched, i), "reason");
         if (refused > 0) {
             log_error("%s stays latched: %s", name, reason);
         } else {

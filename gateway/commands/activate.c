@@ -1,6 +1,7 @@
 #include "gateway/command.h"
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/state_dir.h"
 
 #include <stdlib.h>
@@ -14,9 +15,8 @@ static int activate(const char *folder, const config *loaded, const char *why,
     json_t *outcome = NULL;
     int exit_status = control_call(folder, "activate", request, CONTROL_PATIENT_S, &outcome);
     if (outcome != NULL) {
-        printf("revision %lld, checksum %s, %s\n",
-               (long long)json_integer_value(json_object_get(outcome, "revision")),
-               answer_member(outcome, "checksum"),
+        printf("revision %lld, checksum %s, %s\n", member_integer(outcome, "revision"),
+               member_text(outcome, "checksum"),
                json_is_true(json_object_get(outcome, "changed")) ? "is active"
                                                                  : "was active already");
     }

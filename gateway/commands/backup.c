@@ -1,4 +1,5 @@
 #include "persist/backup.h"
+#include "adapters/parameter.h"
 #include "gateway/command.h"
 #include "gateway/management/database.h"
 #include "gateway/support/log.h"
@@ -16,7 +17,7 @@ static int run(int argc, char **argv) {
             "Copies the database to a new FILE, whether the gateway runs or not. The copy holds\n"
             "the accounts' password hashes, so keep it as you would a password.",
         .options = options,
-        .option_count = sizeof options / sizeof options[0],
+        .option_count = SS_COUNT(options),
         .min_operands = 1,
         .max_operands = 1};
     options_result call = options_parse(&syntax, argc, argv);

@@ -1,5 +1,7 @@
+#include "adapters/parameter.h"
 #include "gateway/bench/measure.h"
 #include "gateway/command.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 #include "gateway/support/scratch.h"
@@ -103,7 +105,7 @@ static int run(int argc, char **argv) {
     options_syntax syntax = {.usage = "bench [OPTION...] [MEASURE...]",
                              .description = description,
                              .options = options,
-                             .option_count = sizeof options / sizeof *options,
+                             .option_count = SS_COUNT(options),
                              .max_operands = INT_MAX};
     options_result parsed = options_parse(&syntax, argc, argv);
     if (parsed.done || !names_are_known(&parsed)) {
@@ -118,8 +120,7 @@ static int run(int argc, char **argv) {
         }
     }
     if (as_json) {
-        json_dumpf(report, stdout, JSON_REAL_PRECISION(6));
-        putchar('\n');
+        print_json(report, JSON_REAL_PRECISION(6));
     }
     json_decref(report);
     return complete ? EXIT_SUCCESS : EXIT_FAULT;

@@ -1,4 +1,5 @@
 #include "gateway/api/certificate.h"
+#include "adapters/parameter.h"
 #include "gateway/command.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
@@ -51,7 +52,7 @@ static int show(const char *folder) {
                   folder);
         return EXIT_UNUSABLE;
     }
-    for (size_t i = 0; i < sizeof rows / sizeof rows[0]; i++) {
+    for (size_t i = 0; i < SS_COUNT(rows); i++) {
         printf("%-12s %s\n", rows[i][0],
                json_string_value(json_object_get(description, rows[i][1])));
     }
@@ -79,7 +80,7 @@ static int run(int argc, char **argv) {
         .description = "Shows or replaces the page's TLS certificate. A running gateway uses the\n"
                        "new one at once.",
         .options = options,
-        .option_count = sizeof options / sizeof options[0],
+        .option_count = SS_COUNT(options),
     };
     options_result parsed = options_parse(&syntax, argc, argv);
     if (parsed.done) {

@@ -1,18 +1,19 @@
-#include <stdlib.h>
-
 #include "gateway/command.h"
 #include "gateway/config/config.h"
-#include "gateway/config/json_build.h"
+#include "gateway/support/json_build.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 
+#include <stdlib.h>
+
 /* Warnings are left out of a valid configuration's result: their lines depend on the layout. */
-static bool print_json(const config *loaded) {
+static bool print_result_json(const config *loaded) {
     json_t *result = loaded->plan != NULL
                          ? config_report_json(loaded)
                          : json_pack("{so}", "problems", config_problems_json(loaded));
     build_member(&result, "valid", json_boolean(loaded->plan != NULL));
-    bool printed = json_dumpf(result, stdout, JSON_INDENT(2)) == 0 && putchar('\n') != EOF;
+    bool printed = print_json(result, JSON_INDENT(2));
     json_decref(result);
     return printed;
 }
@@ -44,7 +45,7 @@ static int run(int argc, char **argv) {
     config_print_problems(loaded, path, stderr);
     bool printed = true;
     if (as_json) {
-        printed = print_json(loaded);
+        printed = print_result_json(loaded);
     } else if (loaded->plan != NULL) {
         config_print_report(loaded, stdout);
     }

@@ -3,6 +3,8 @@
 #include "gateway/management/database.h"
 #include "gateway/management/event_json.h"
 #include "gateway/management/query.h"
+#include "gateway/support/json_member.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
 
@@ -12,30 +14,23 @@ enum {
     PAGE_EVENTS = 1000 /* A reader that sits in a pager must not hold the database's log open. */
 };
 
-static void print_json(const json_t *event) {
-    json_dumpf(event, stdout, ANSWER_DUMP_FLAGS);
-    putchar('\n');
-}
-
 static void print_row(const json_t *event) {
-    const char *time = answer_member(event, "time");
+    const char *time = member_text(event, "time");
     const json_t *delay = json_object_get(event, "delay_ms");
-    long long count = json_integer_value(json_object_get(event, "count"));
-    int indent = printf("%6lld  %.10s %.12s  %-7s  ",
-                        (long long)json_integer_value(json_object_get(event, "id")), time,
-                        time + sizeof "2026-01-01", answer_member(event, "kind"));
-    printf("%s [%s]", answer_member(event, "text"), answer_member(event, "cause"));
+    long long count = member_integer(event, "count");
+    int indent = printf("%6lld  %.10s %.12s  %-7s  ", member_integer(event, "id"), time,
+                        time + sizeof "2026-01-01", member_text(event, "kind"));
+    printf("%s [%s]", member_text(event, "text"), member_text(event, "cause"));
     if (json_is_number(delay)) {
-        printf(", %.1f ms after %lld", json_number_value(delay),
-               (long long)json_integer_value(json_object_get(event, "incident")));
+        printf(", %.1f ms after %lld", json_number_value(delay), member_integer(event, "incident"));
     }
     if (count > 1) {
         printf(", %lld times until %.8s", count,
-               answer_member(event, "last_time") + sizeof "2026-01-01");
+               member_text(event, "last_time") + sizeof "2026-01-01");
     }
     putchar('\n');
-    if (!json_is_number(delay) && answer_member(event, "remedy")[0] != '\0') {
-        printf("%*s%s\n", indent, "", answer_member(event, "remedy"));
+    if (!json_is_number(delay) && member_text(event, "remedy")[0] != '\0') {
+        printf("%*s%s\n", indent, "", member_text(event, "remedy"));
     }
 }
 
@@ -55,7 +50,11 @@ static int print_events(store *database, store_filter filter, bool as_json) {
         int64_t next = 0;
         result = store_event_list(database, &filter, collect, page, &next);
         for (size_t i = 0; i < json_array_size(page); i++) {
-            (as_json ? print_json : print_row)(json_array_get(page, i));
+            if (as_json) {
+                print_json(json_array_get(page, i), ANSWER_DUMP_FLAGS);
+            } else {
+                print_row(json_array_get(page, i));
+            }
         }
         json_decref(page);
         filter.cursor = next;

@@ -3,6 +3,7 @@
 #include "gateway/canopen/settings.h"
 #include "gateway/command.h"
 #include "gateway/import/listing.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/octet_file.h"
 #include "gateway/support/options.h"
@@ -36,8 +37,7 @@ static int import_file(const char *path, const import_choices *choices, bool as_
         return EXIT_UNUSABLE;
     }
     if (as_json) {
-        json_dumpf(result, stdout, JSON_INDENT(2));
-        putchar('\n');
+        print_json(result, JSON_INDENT(2));
     } else {
         import_print_listing(result, stdout);
     }

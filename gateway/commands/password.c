@@ -119,7 +119,7 @@ static int run(int argc, char **argv) {
             "Sets a new password for an account of the page, whether or not the gateway\n"
             "runs. Asks for it at the terminal, or reads it from standard input.",
         .options = options,
-        .option_count = sizeof options / sizeof options[0],
+        .option_count = SS_COUNT(options),
         .min_operands = 1,
         .max_operands = 1,
     };

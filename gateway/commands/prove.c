@@ -1,6 +1,7 @@
 #include "gateway/command.h"
 #include "gateway/prove/campaign.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 
@@ -38,9 +39,9 @@ static bool run_with_progress(campaign *trials, uint64_t fault_count) {
     return has_memory;
 }
 
-static bool print_json(const campaign *trials) {
+static bool print_result_json(const campaign *trials) {
     json_t *result = campaign_json(trials);
-    bool printed = json_dumpf(result, stdout, JSON_INDENT(2)) == 0 && putchar('\n') != EOF;
+    bool printed = print_json(result, JSON_INDENT(2));
     json_decref(result);
     return printed;
 }
@@ -57,7 +58,7 @@ static int prove(const char *path, uint64_t seed, uint64_t fault_count, bool as_
     } else if (!campaign_init(&trials, loaded, seed, trace ? (as_json ? stderr : stdout) : NULL) ||
                !run_with_progress(&trials, fault_count)) {
         log_error("%s: out of memory", path);
-    } else if (as_json && !print_json(&trials)) {
+    } else if (as_json && !print_result_json(&trials)) {
         log_error("the report could not be written");
     } else {
         if (!as_json) {

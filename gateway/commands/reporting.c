@@ -3,6 +3,8 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
 #include "gateway/management/database.h"
+#include "gateway/support/json_member.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
 #include "gateway/support/text_file.h"
@@ -150,27 +152,24 @@ static void print_setting(const char *reporter, const char *name, const json_t *
     } else if (text != NULL) {
         puts(strchr(text, '\n') != NULL ? "(set)" : text);
     } else {
-        json_dumpf(value, stdout, JSON_ENCODE_ANY);
-        putchar('\n');
+        print_json(value, JSON_ENCODE_ANY);
     }
 }
 
 static void print_reporter(const char *name, const json_t *described) {
     json_t *settings = json_object_get(described, "settings");
-    const char *state = answer_member(described, "state");
+    const char *state = member_text(described, "state");
     if (!report_is_enabled(settings)) {
         printf("%s: off\n", name);
     } else if (state[0] == '\0') {
         printf("%s: on\n", name);
     } else {
         printf("%s: %s, %lld sent, %lld events behind\n", name, state,
-               (long long)json_integer_value(json_object_get(described, "sent")),
-               (long long)json_integer_value(json_object_get(described, "events_behind")));
+               member_integer(described, "sent"), member_integer(described, "events_behind"));
     }
     const json_t *error = json_object_get(described, "last_error");
     if (json_is_object(error)) {
-        printf("  last error, at %s: %s\n", answer_member(error, "time"),
-               answer_member(error, "text"));
+        printf("  last error, at %s: %s\n", member_text(error, "time"), member_text(error, "text"));
     }
     const char *key = NULL;
     json_t *value = NULL;
@@ -181,8 +180,7 @@ static void print_reporter(const char *name, const json_t *described) {
 
 static void print(json_t *reporters, bool as_json) {
     if (as_json) {
-        json_dumpf(reporters, stdout, ANSWER_DUMP_FLAGS);
-        putchar('\n');
+        print_json(reporters, ANSWER_DUMP_FLAGS);
         return;
     }
     const char *name = NULL;

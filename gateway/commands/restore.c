@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
 #include "gateway/management/database.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/log.h"
 #include "gateway/support/state_dir.h"
 
@@ -34,15 +35,15 @@ static int restore_running(const char *folder, const char *path, json_t **outcom
 }
 
 static void report(const json_t *outcome) {
-    long long revision_id = json_integer_value(json_object_get(outcome, "revision"));
+    long long revision_id = member_integer(outcome, "revision");
     if (revision_id == 0) {
         puts("restored; the backup has no configuration");
     } else {
         printf("restored as revision %lld, checksum %s\n", revision_id,
-               answer_member(outcome, "checksum"));
+               member_text(outcome, "checksum"));
     }
-    if (answer_member(outcome, "replaced")[0] != '\0') {
-        printf("the replaced database is kept as %s\n", answer_member(outcome, "replaced"));
+    if (member_text(outcome, "replaced")[0] != '\0') {
+        printf("the replaced database is kept as %s\n", member_text(outcome, "replaced"));
     }
     if (json_is_false(json_object_get(outcome, "change_log_intact"))) {
         log_error("warning: the backup's change log has been altered");

@@ -3,6 +3,7 @@
 #include "gateway/safety/runtime.h"
 #include "gateway/scan/scanner.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 
@@ -114,8 +115,7 @@ static config *load_port(char **words, int count) {
 
 static void print_entry(const char *label, const json_t *entry) {
     printf("  %s: ", label);
-    json_dumpf(entry, stdout, 0);
-    putchar('\n');
+    print_json(entry, 0);
 }
 
 static void print_text(const json_t *result) {
@@ -153,8 +153,7 @@ static int scan_and_print(const plan *compiled, port_scan_request request, bool 
         return EXIT_FAULT;
     }
     if (as_json) {
-        json_dumpf(result, stdout, JSON_INDENT(2));
-        putchar('\n');
+        print_json(result, JSON_INDENT(2));
     } else {
         print_text(result);
     }

@@ -1,13 +1,14 @@
-#include <stdlib.h>
-
 #include "gateway/command.h"
 #include "gateway/config/config.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
 
+#include <stdlib.h>
+
 static bool print_schema(void) {
     json_t *schema = config_schema_json();
-    bool printed = json_dumpf(schema, stdout, JSON_INDENT(2)) == 0 && putchar('\n') != EOF;
+    bool printed = print_json(schema, JSON_INDENT(2));
     json_decref(schema);
     return printed;
 }

@@ -19,7 +19,7 @@ typedef struct {
     const plan *gateway;
     bool quiet;
     bool still;
-    bool safe;
+    bool zero;
     uv_loop_t loop;
     simulator *devices;
     console_view view;
@@ -73,7 +73,7 @@ static void fix_signals(const session *self) {
     for (uint32_t i = 0; i < model->node_count; i++) {
         if (model->nodes[i].kind == SS_NODE_INPUT) {
             simulator_set(self->devices, i,
-                          self->safe ? 0 : simulator_signal(self->devices, i).value);
+                          self->zero ? 0 : simulator_signal(self->devices, i).value);
         }
     }
 }
@@ -88,7 +88,7 @@ static void play_until_stopped(session *self) {
     uv_timer_init(&self->loop, &self->farewell);
     self->input = (line_reader){.context = self, .on_line = on_line};
     line_reader_start(&self->input, &self->loop);
-    if (self->still || self->safe) {
+    if (self->still || self->zero) {
         fix_signals(self);
     }
     printf("ready: playing the far end of %u connections; 'help' lists the commands\n",
@@ -136,7 +136,7 @@ static int run(int argc, char **argv) {
         {.name = "still",
          .help = "numbers move only when set, and each change is printed",
          .flag = &self.still},
-        {.name = "zero", .help = "every signal starts as false or 0", .flag = &self.safe},
+        {.name = "zero", .help = "every signal starts as false or 0", .flag = &self.zero},
         {.name = "quiet", .help = "print faults, but no states or values", .flag = &self.quiet},
     };
     char description[2048];

@@ -2,6 +2,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
 #include "gateway/management/status_table.h"
+#include "gateway/support/json_print.h"
 #include "gateway/support/state_dir.h"
 
 static int run(int argc, char **argv) {
@@ -23,8 +24,7 @@ static int run(int argc, char **argv) {
     json_t *status = NULL;
     int exit_status = control_call(folder, "status", json_object(), CONTROL_QUICK_S, &status);
     if (status != NULL && as_json) {
-        json_dumpf(status, stdout, ANSWER_DUMP_FLAGS);
-        putchar('\n');
+        print_json(status, ANSWER_DUMP_FLAGS);
     } else if (status != NULL) {
         status_table_print(status, stdout);
     }

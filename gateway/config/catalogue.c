@@ -1,9 +1,9 @@
 /* The descriptors and key tables as JSON. The schema and the reference page are made from it. */
 #include "gateway/carriers/port_causes.h"
-#include "gateway/config/json_build.h"
 #include "gateway/config/keys.h"
 #include "gateway/config/values.h"
 #include "gateway/engine/causes.h"
+#include "gateway/support/json_build.h"
 
 static const char *const parameter_types[] = {
     [SS_PARAMETER_NUMBER] = "number",  [SS_PARAMETER_FLAG] = "flag",

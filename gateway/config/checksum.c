@@ -4,7 +4,7 @@
 #include <mbedtls/md.h>
 #include <string.h>
 
-#include "gateway/config/json_build.h"
+#include "gateway/support/json_build.h"
 #include "gateway/support/number.h"
 
 /* Only the members of objects can be real. */

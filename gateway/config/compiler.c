@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "gateway/config/checksum.h"
-#include "gateway/config/json_build.h"
 #include "gateway/config/values.h"
+#include "gateway/support/json_build.h"
 
 void *config_plan_alloc(config_compiler *compiler, size_t count, size_t item_size) {
     return config_need(compiler->loader, arena_alloc(&compiler->plan->memory, count, item_size));

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 #include "gateway/config/compiler.h"
-#include "gateway/config/json_build.h"
 #include "gateway/config/source.h"
+#include "gateway/support/json_build.h"
 #include "gateway/support/log.h"
 #include "gateway/support/text_file.h"
 

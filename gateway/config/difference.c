@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "gateway/config/config.h"
-#include "gateway/config/json_build.h"
 #include "gateway/plan/compare.h"
+#include "gateway/support/json_build.h"
 
 typedef struct {
     json_t *changes;

@@ -3,11 +3,7 @@
 
 #include "gateway/config/config.h"
 #include "gateway/config/keys.h"
-#include "gateway/config/values.h"
-
-static long long number_of(const json_t *object, const char *key) {
-    return json_integer_value(json_object_get(object, key));
-}
+#include "gateway/support/json_member.h"
 
 /* Text for a table's cell. The values in a cause's text become N and 0xN. */
 static void print_cell(const char *text, FILE *stream) {
@@ -29,8 +25,8 @@ static void print_words(const json_t *words, FILE *stream) {
 
 static void print_number(const json_t *parameter, const char *key, FILE *stream) {
     bool hexadecimal = json_object_get(parameter, "hexadecimal") != NULL &&
-                       strcmp(config_member_text(parameter, "type"), "number") == 0;
-    fprintf(stream, hexadecimal ? "0x%llX" : "%lld", number_of(parameter, key));
+                       strcmp(member_text(parameter, "type"), "number") == 0;
+    fprintf(stream, hexadecimal ? "0x%llX" : "%lld", member_integer(parameter, key));
 }
 
 static void print_values(const json_t *parameter, FILE *stream) {
@@ -50,17 +46,17 @@ static void print_values(const json_t *parameter, FILE *stream) {
                    {"object", "an object"},
                    {"map", "objects by name"},
                    {"list", "a list of objects"}};
-    const char *type = config_member_text(parameter, "type");
+    const char *type = member_text(parameter, "type");
     print_words(json_object_get(parameter, "choices"), stream);
     if (json_object_get(parameter, "maximum") != NULL) {
-        if (number_of(parameter, "minimum") != number_of(parameter, "maximum")) {
+        if (member_integer(parameter, "minimum") != member_integer(parameter, "maximum")) {
             print_number(parameter, "minimum", stream);
             fputs(" to ", stream);
         }
         print_number(parameter, "maximum", stream);
     }
     if (strcmp(type, "number") == 0 && json_object_get(parameter, "unit") != NULL) {
-        fprintf(stream, " %s", config_member_text(parameter, "unit"));
+        fprintf(stream, " %s", member_text(parameter, "unit"));
     }
     for (size_t i = 0; i < SS_COUNT(wording); i++) {
         fputs(strcmp(wording[i].type, type) == 0 ? wording[i].words : "", stream);
@@ -86,17 +82,17 @@ static void print_parameter_rows(const json_t *parameters, const char *list, FIL
         const json_t *parameter = json_array_get(parameters, i);
         const json_t *roles = json_object_get(parameter, "roles");
         fprintf(stream, "| `%s%s%s` | ", list, *list != '\0' ? "[]." : "",
-                config_member_text(parameter, "name"));
+                member_text(parameter, "name"));
         print_values(parameter, stream);
         fputs(" | ", stream);
         print_default(parameter, stream);
         fputs(roles != NULL ? " | Only " : " | ", stream);
         print_words(roles, stream);
         fputs(roles != NULL ? ". " : "", stream);
-        print_cell(config_member_text(parameter, "help"), stream);
+        print_cell(member_text(parameter, "help"), stream);
         fputs(" |\n", stream);
-        print_parameter_rows(json_object_get(parameter, "record"),
-                             config_member_text(parameter, "name"), stream);
+        print_parameter_rows(json_object_get(parameter, "record"), member_text(parameter, "name"),
+                             stream);
     }
 }
 
@@ -113,11 +109,10 @@ static void print_causes(const json_t *causes, FILE *stream) {
     }
     for (size_t i = 0; i < json_array_size(causes); i++) {
         const json_t *cause = json_array_get(causes, i);
-        fprintf(stream, "| `%s` | %s | ", config_member_text(cause, "name"),
-                config_member_text(cause, "kind"));
-        print_cell(config_member_text(cause, "text"), stream);
+        fprintf(stream, "| `%s` | %s | ", member_text(cause, "name"), member_text(cause, "kind"));
+        print_cell(member_text(cause, "text"), stream);
         fputs(" | ", stream);
-        print_cell(config_member_text(cause, "remedy"), stream);
+        print_cell(member_text(cause, "remedy"), stream);
         fputs(" |\n", stream);
     }
 }
@@ -127,12 +122,12 @@ static void print_roles(const json_t *roles, FILE *stream) {
     fputs("\n| role | octets received | octets sent | meaning |\n|---|---|---|---|\n", stream);
     for (size_t i = 0; i < json_array_size(roles); i++) {
         const json_t *role = json_array_get(roles, i);
-        fprintf(stream, "| `%s` | ", config_member_text(role, "name"));
+        fprintf(stream, "| `%s` | ", member_text(role, "name"));
         for (size_t k = 0; k < SS_COUNT(directions); k++) {
             print_values(json_object_get(role, directions[k]), stream);
             fputs(" | ", stream);
         }
-        print_cell(config_member_text(role, "help"), stream);
+        print_cell(member_text(role, "help"), stream);
         fputs(" |\n", stream);
     }
 }
@@ -141,16 +136,16 @@ static void print_roles(const json_t *roles, FILE *stream) {
 static void print_variants(const json_t *variants, FILE *stream) {
     for (size_t i = 0; i < json_array_size(variants); i++) {
         const json_t *variant = json_array_get(variants, i);
-        fprintf(stream, "\n### `%s`: %s\n\n", config_member_text(variant, "name"),
-                config_member_text(variant, "label"));
+        fprintf(stream, "\n### `%s`: %s\n\n", member_text(variant, "name"),
+                member_text(variant, "label"));
         if (json_object_get(variant, "roles") != NULL) {
-            fprintf(stream, "%s. %s\n\nCarriers: ", config_member_text(variant, "standard"),
-                    config_member_text(variant, "maturity"));
+            fprintf(stream, "%s. %s\n\nCarriers: ", member_text(variant, "standard"),
+                    member_text(variant, "maturity"));
             print_words(json_object_get(variant, "carriers"), stream);
             fputs(".\n", stream);
             print_roles(json_object_get(variant, "roles"), stream);
         } else {
-            fprintf(stream, "%s\n", config_member_text(variant, "help"));
+            fprintf(stream, "%s\n", member_text(variant, "help"));
         }
         print_parameters("key", json_object_get(variant, "parameters"), stream);
         print_parameters("key in `link`", json_object_get(variant, "link_parameters"), stream);

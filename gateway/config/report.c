@@ -2,8 +2,8 @@
 #include <sys/param.h>
 
 #include "gateway/config/config.h"
-#include "gateway/config/json_build.h"
 #include "gateway/config/reaction.h"
+#include "gateway/support/json_build.h"
 
 /* In the order of the bits of ss_error_class. */
 static const char *const error_classes[] = {"corruption", "repetition", "order",      "loss",

@@ -3,9 +3,10 @@
 #include <string.h>
 
 #include "gateway/config/config.h"
-#include "gateway/config/json_build.h"
 #include "gateway/config/keys.h"
 #include "gateway/config/values.h"
+#include "gateway/support/json_build.h"
+#include "gateway/support/json_member.h"
 
 #define WHOLE_NUMBER_PATTERN "^-?([0-9]+|0[xX][0-9A-Fa-f]+)$"
 #define OCTETS_PATTERN "^([ \\t]*[0-9A-Fa-f]{2})*[ \\t]*$"
@@ -33,7 +34,7 @@ static json_t *whole_number(json_t *minimum, json_t *maximum) {
 static json_t *names_of(const json_t *entries) {
     json_t *names = json_array();
     for (size_t i = 0; i < json_array_size(entries); i++) {
-        build_entry(&names, json_string(config_member_text(json_array_get(entries, i), "name")));
+        build_entry(&names, json_string(member_text(json_array_get(entries, i), "name")));
     }
     return names;
 }
@@ -47,14 +48,14 @@ static json_t *map_schema(const char *definition) {
 
 /* The one table of safe data serves both directions, which differ in their signals. */
 static json_t *container_schema(const json_t *parameter) {
-    const char *type = config_member_text(parameter, "type");
-    const char *keys = config_member_text(parameter, "keys");
+    const char *type = member_text(parameter, "type");
+    const char *keys = member_text(parameter, "keys");
     if (strcmp(keys, "link") == 0 || strcmp(keys, "signal") == 0) {
         return json_pack("{ss}", "type", "object");
     }
     if (strcmp(keys, "data") == 0) {
         return json_pack("{s[o] s{so}}", "allOf", reference(keys), "properties", "signals",
-                         map_schema(strcmp(config_member_text(parameter, "name"), "send") == 0
+                         map_schema(strcmp(member_text(parameter, "name"), "send") == 0
                                         ? config_send_signal_keys.name
                                         : config_receive_signal_keys.name));
     }
@@ -68,7 +69,7 @@ static json_t *container_schema(const json_t *parameter) {
 static json_t *object_schema(const json_t *parameters, const char *role);
 
 static json_t *value_schema(const json_t *parameter, const char *role) {
-    const char *type = config_member_text(parameter, "type");
+    const char *type = member_text(parameter, "type");
     json_t *minimum = json_object_get(parameter, "minimum");
     json_t *maximum = json_object_get(parameter, "maximum");
     if (json_object_get(parameter, "keys") != NULL) {
@@ -106,8 +107,8 @@ static json_t *value_schema(const json_t *parameter, const char *role) {
 
 static json_t *property_schema(const json_t *parameter, const char *role) {
     json_t *schema = value_schema(parameter, role);
-    build_member(&schema, "title", json_string(config_member_text(parameter, "label")));
-    build_member(&schema, "description", json_string(config_member_text(parameter, "help")));
+    build_member(&schema, "title", json_string(member_text(parameter, "label")));
+    build_member(&schema, "description", json_string(member_text(parameter, "help")));
     json_t *fallback = json_object_get(parameter, "default");
     if (fallback != NULL) {
         build_member(&schema, "default", json_incref(fallback));
@@ -123,10 +124,9 @@ static json_t *object_schema(const json_t *parameters, const char *role) {
         if (!has_role(parameter, role)) {
             continue;
         }
-        build_member(&properties, config_member_text(parameter, "name"),
-                     property_schema(parameter, role));
+        build_member(&properties, member_text(parameter, "name"), property_schema(parameter, role));
         if (json_is_true(json_object_get(parameter, "required"))) {
-            build_entry(&required, json_string(config_member_text(parameter, "name")));
+            build_entry(&required, json_string(member_text(parameter, "name")));
         }
     }
     return json_pack("{ss so so sb}", "type", "object", "properties", properties, "required",
@@ -144,8 +144,7 @@ static json_t *closed_variant(const json_t *common, const json_t *variant, const
     json_t *schema = object_schema(json_object_get(variant, "parameters"), role);
     for (size_t i = 0; schema != NULL && i < json_array_size(common); i++) {
         if (json_object_set(json_object_get(schema, "properties"),
-                            config_member_text(json_array_get(common, i), "name"),
-                            json_true()) != 0) {
+                            member_text(json_array_get(common, i), "name"), json_true()) != 0) {
             json_decref(schema);
             schema = NULL;
         }
@@ -160,7 +159,7 @@ static json_t *variant_schema(const json_t *common, const json_t *variant) {
     }
     json_t *cases = json_array();
     for (size_t i = 0; i < json_array_size(roles); i++) {
-        const char *role = config_member_text(json_array_get(roles, i), "name");
+        const char *role = member_text(json_array_get(roles, i), "name");
         build_entry(&cases, if_key_is("role", role, closed_variant(common, variant, role)));
     }
     return json_pack("{s{s{so}} so}", "properties", "role", "enum", names_of(roles), "allOf",
@@ -173,7 +172,7 @@ static json_t *selecting_schema(const json_t *common, const char *selector,
     json_t *cases = json_pack("[{s{s{so}}}]", "properties", selector, "enum", names_of(variants));
     for (size_t i = 0; i < json_array_size(variants); i++) {
         const json_t *variant = json_array_get(variants, i);
-        build_entry(&cases, if_key_is(selector, config_member_text(variant, "name"),
+        build_entry(&cases, if_key_is(selector, member_text(variant, "name"),
                                       variant_schema(common, variant)));
     }
     json_t *schema = object_schema(common, NULL);

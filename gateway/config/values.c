@@ -22,11 +22,6 @@ const char *config_string(const json_t *value) {
     return text != NULL && strlen(text) == json_string_length(value) ? text : NULL;
 }
 
-const char *config_member_text(const json_t *object, const char *key) {
-    const char *text = json_string_value(json_object_get(object, key));
-    return text != NULL ? text : "";
-}
-
 bool config_has_control_character(const char *text) {
     for (const unsigned char *octet = (const unsigned char *)text; *octet != '\0'; octet++) {
         if (*octet < ' ' || *octet == 0x7F || (*octet == 0xC2 && octet[1] < 0xA0)) {

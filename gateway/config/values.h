@@ -7,9 +7,6 @@
 /* The string, or NULL for any other value and for a string with a NUL in it. */
 const char *config_string(const json_t *value);
 
-/* The string under a key, or "". */
-const char *config_member_text(const json_t *object, const char *key);
-
 /* Of ASCII or of Latin-1, in UTF-8. */
 bool config_has_control_character(const char *text);
 

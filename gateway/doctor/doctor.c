@@ -1,8 +1,8 @@
 #include "gateway/doctor/doctor.h"
 
 #include "gateway/doctor/checks.h"
-#include "gateway/management/answer.h"
 #include "gateway/management/control.h"
+#include "gateway/support/json_member.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -35,7 +35,7 @@ static bool program_was_replaced(pid_t process) {
 }
 
 static void describe_running(examination *self) {
-    const char *version = answer_member(self->status, "version");
+    const char *version = member_text(self->status, "version");
     self->safety_process = (pid_t)json_integer_value(
         json_object_get(json_object_get(self->status, "processes"), "safety"));
     findings_add(self->found, finding_ok(about_gateway, "running"), "version %s runs as process %d",

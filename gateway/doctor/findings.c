@@ -1,7 +1,9 @@
 #include "gateway/doctor/findings.h"
 
-#include "gateway/config/json_build.h"
 #include "gateway/management/answer.h"
+#include "gateway/support/json_build.h"
+#include "gateway/support/json_member.h"
+#include "gateway/support/json_print.h"
 
 #include <limits.h>
 #include <stdarg.h>
@@ -28,10 +30,10 @@ void findings_add(findings *self, finding added, const char *format, ...) {
 }
 
 static void print_row(const json_t *row) {
-    const char *name = answer_member(row, "port");
-    const char *remedy = answer_member(row, "remedy");
-    int indent = printf("%-8s %-11s ", answer_member(row, "result"), answer_member(row, "area"));
-    printf("%s%s%s\n", name, name[0] != '\0' ? ": " : "", answer_member(row, "text"));
+    const char *name = member_text(row, "port");
+    const char *remedy = member_text(row, "remedy");
+    int indent = printf("%-8s %-11s ", member_text(row, "result"), member_text(row, "area"));
+    printf("%s%s%s\n", name, name[0] != '\0' ? ": " : "", member_text(row, "text"));
     if (remedy[0] != '\0') {
         printf("%*s%s\n", indent, "", remedy);
     }
@@ -47,10 +49,10 @@ static void print_table(const findings *self) {
            warnings == 1 ? "" : "s");
 }
 
-static bool print_json(const findings *self) {
+static bool print_report_json(const findings *self) {
     json_t *report = json_pack("{si si sO}", "faults", (int)self->counts[FINDING_FAULT], "warnings",
                                (int)self->counts[FINDING_WARNING], "findings", self->list);
-    bool printed = json_dumpf(report, stdout, ANSWER_DUMP_FLAGS) == 0 && putchar('\n') != EOF;
+    bool printed = print_json(report, ANSWER_DUMP_FLAGS);
     json_decref(report);
     return printed;
 }
@@ -60,7 +62,7 @@ bool findings_print(const findings *self, bool as_json) {
         return false;
     }
     if (as_json) {
-        return print_json(self);
+        return print_report_json(self);
     }
     print_table(self);
     return true;

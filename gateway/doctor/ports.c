@@ -1,7 +1,7 @@
 /* Judges a port by the parameters that name something on this machine: `interface`, `device`,
  * `listen` and `peer`. A new carrier that uses these names needs nothing here. */
 #include "gateway/doctor/checks.h"
-#include "gateway/management/answer.h"
+#include "gateway/support/json_member.h"
 
 #include <errno.h>
 #include <grp.h>
@@ -225,7 +225,7 @@ static void conclude(const port_check *self) {
                                    "Check that the far end is there and that no other program "
                                    "holds the port. The gateway keeps trying."),
                      "the gateway does not have %s open: %s", resource,
-                     answer_member(self->live, "problem"));
+                     member_text(self->live, "problem"));
     }
 }
 

@@ -1,5 +1,6 @@
 #include "gateway/doctor/checks.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 
 #include <errno.h>
 #include <string.h>
@@ -98,7 +99,7 @@ static void judge_observed(examination *self) {
     const json_t *delays = json_object_get(self->status, "delays");
     double longest_ms = json_number_value(json_object_get(delays, "longest_ms"));
     double limit_ms = json_number_value(json_object_get(delays, "limit_ms"));
-    long long stalls = json_integer_value(json_object_get(delays, "stalls"));
+    long long stalls = member_integer(delays, "stalls");
     finding verdict = finding_ok(about_scheduling, "gateway-delay");
     if (stalls > 0) {
         verdict = finding_fault(about_scheduling, "gateway-delay", lateness_remedy);

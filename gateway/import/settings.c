@@ -2,6 +2,7 @@
 
 #include "adapters/fsoe/fsoe.h"
 #include "gateway/import/signals.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/number.h"
 #include "gateway/support/spelling.h"
 
@@ -25,14 +26,6 @@ void import_write_bits(uint8_t *octets, size_t bit, size_t bits, uint64_t value)
     }
 }
 
-static const char *text_of(const json_t *object, const char *key) {
-    return json_string_value(json_object_get(object, key));
-}
-
-static json_int_t number_of(const json_t *object, const char *key) {
-    return json_integer_value(json_object_get(object, key));
-}
-
 /* A parameter with named values takes only those, by name or by number. */
 static bool read_value(const json_t *parameter, const char *text, json_int_t *value) {
     uint64_t magnitude = 0;
@@ -43,31 +36,31 @@ static bool read_value(const json_t *parameter, const char *text, json_int_t *va
     bool known = is_number && json_array_size(choices) == 0;
     for (size_t i = 0; i < json_array_size(choices) && !known; i++) {
         const json_t *choice = json_array_get(choices, i);
-        known = is_number ? number_of(choice, "value") == *value
-                          : strcasecmp(text_of(choice, "name"), text) == 0;
-        *value = known ? number_of(choice, "value") : *value;
+        known = is_number ? member_integer(choice, "value") == *value
+                          : strcasecmp(member_text(choice, "name"), text) == 0;
+        *value = known ? member_integer(choice, "value") : *value;
     }
-    return known && *value >= number_of(parameter, "minimum") &&
-           *value <= number_of(parameter, "maximum");
+    return known && *value >= member_integer(parameter, "minimum") &&
+           *value <= member_integer(parameter, "maximum");
 }
 
 static void write_value(import_job *job, json_t *connection, const json_t *parameter) {
     uint8_t octets[SS_FSOE_MAX_APPLICATION_OCTETS];
     char hex[2 * sizeof octets + 1];
     size_t size = 0;
-    hex_parse(text_of(connection, "application_parameters"), octets, sizeof octets, &size);
-    import_write_bits(octets, (size_t)number_of(parameter, "bit"),
-                      (size_t)number_of(parameter, "bits"),
-                      (uint64_t)number_of(parameter, "value"));
+    hex_parse(member_text(connection, "application_parameters"), octets, sizeof octets, &size);
+    import_write_bits(octets, (size_t)member_integer(parameter, "bit"),
+                      (size_t)member_integer(parameter, "bits"),
+                      (uint64_t)member_integer(parameter, "value"));
     hex_format(octets, size, hex);
     import_put(job, connection, "application_parameters", json_string(hex));
 }
 
 static void apply_to_parameter(import_job *job, setting *wanted, json_t *device,
                                json_t *parameter) {
-    const char *owner = text_of(parameter, "connection");
-    spelling_consider(&wanted->name, text_of(parameter, "name"));
-    if (strcmp(text_of(parameter, "name"), wanted->name.word) != 0 ||
+    const char *owner = member_text(parameter, "connection");
+    spelling_consider(&wanted->name, member_text(parameter, "name"));
+    if (strcmp(member_text(parameter, "name"), wanted->name.word) != 0 ||
         (wanted->connection != NULL && strcmp(owner, wanted->connection) != 0)) {
         return;
     }
@@ -77,14 +70,14 @@ static void apply_to_parameter(import_job *job, setting *wanted, json_t *device,
         bool named = json_array_size(json_object_get(parameter, "choices")) > 0;
         import_fail(job, 0, "%s.%s takes %s from %lld to %lld, not '%.60s'", owner,
                     wanted->name.word, named ? "one of its named values" : "a whole number",
-                    number_of(parameter, "minimum"), number_of(parameter, "maximum"),
+                    member_integer(parameter, "minimum"), member_integer(parameter, "maximum"),
                     wanted->value);
         return;
     }
     import_put(job, parameter, "value", json_integer(value));
     const json_t *connections = json_object_get(device, "connections");
     for (size_t i = 0; i < json_array_size(connections) && !job->failed; i++) {
-        if (strcmp(text_of(json_array_get(connections, i), "name"), owner) == 0) {
+        if (strcmp(member_text(json_array_get(connections, i), "name"), owner) == 0) {
             write_value(job, json_array_get(connections, i), parameter);
         }
     }

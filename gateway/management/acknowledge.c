@@ -6,6 +6,7 @@
 #include "gateway/management/state.h"
 #include "gateway/management/status_json.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/spelling.h"
 #include "persist/events.h"
 
@@ -139,7 +140,7 @@ static store_result close_incidents(store *database, json_t *record) {
     do { /* Without names, once with NULL. */
         result =
             store_incidents_acknowledge(database, json_string_value(json_array_get(names, index)),
-                                        answer_member(record, "who"), time_us);
+                                        member_text(record, "who"), time_us);
     } while (result == STORE_OK && ++index < json_array_size(names));
     return result;
 }
@@ -152,7 +153,7 @@ static void log_acknowledgement(const request *job) {
         length += (size_t)snprintf(subject + length, sizeof subject - length, "%s%s",
                                    i == 0 ? "" : ", ", json_string_value(json_array_get(names, i)));
     }
-    management_log_change(job->manager, "acknowledgement", answer_member(job->record, "who"),
+    management_log_change(job->manager, "acknowledgement", member_text(job->record, "who"),
                           "acknowledged %s: %u released, %u restarted, %u refused", subject,
                           job->result.released, job->result.restarted, job->result.refused);
 }

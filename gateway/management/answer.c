@@ -2,6 +2,7 @@
 
 #include "gateway/management/memory.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/number.h"
 #include "web/json.h"
 
@@ -43,7 +44,7 @@ management_answer answer_store_failure(store_result result, const char *action, 
 }
 
 const char *answer_sentence(management_answer answer) {
-    return answer.body == NULL ? "out of memory" : answer_member(answer.body, "error");
+    return answer.body == NULL ? "out of memory" : member_text(answer.body, "error");
 }
 
 json_t *answer_text(const char *text) {
@@ -77,9 +78,4 @@ json_t *answer_hex(const uint8_t *octets, size_t size) {
     json_t *value = json_string(text);
     free(text);
     return value;
-}
-
-const char *answer_member(const json_t *object, const char *key) {
-    const char *text = json_string_value(json_object_get(object, key));
-    return text == NULL ? "" : text;
 }

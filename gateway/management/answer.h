@@ -33,9 +33,6 @@ json_t *answer_id(int64_t id);
 json_t *answer_milliseconds(int64_t time_us);
 json_t *answer_hex(const uint8_t *octets, size_t size);
 
-/* A member that is a text; "" for any other. */
-const char *answer_member(const json_t *object, const char *key);
-
 /* Flags for json_dumps that write 0.1 as 0.1. */
 #define ANSWER_DUMP_FLAGS (JSON_COMPACT | JSON_REAL_PRECISION(15))
 

@@ -4,7 +4,7 @@
 #include "gateway/management/query.h"
 #include "gateway/management/state.h"
 #include "gateway/support/clock.h"
-#include "persist/changes.h"
+#include "gateway/support/json_member.h"
 
 #include <stdarg.h>
 #include <string.h>
@@ -29,9 +29,9 @@ json_t *change_log_entry(const char *kind, const char *who, const char *format, 
 
 store_result change_log_write(store *database, json_t *entry) {
     const store_change change = {.time_us = json_integer_value(json_object_get(entry, "time_us")),
-                                 .kind = answer_member(entry, "kind"),
-                                 .who = answer_member(entry, "who"),
-                                 .text = answer_member(entry, "text")};
+                                 .kind = member_text(entry, "kind"),
+                                 .who = member_text(entry, "who"),
+                                 .text = member_text(entry, "text")};
     return store_change_add(database, &change);
 }
 
@@ -55,16 +55,20 @@ void change_log_note_version(management *self) {
     }
 }
 
-static void add_change(void *context, const store_change *change) {
+json_t *change_log_json(const store_change *change) {
     // clang-format off
-    json_array_append_new(context, json_pack("{sI so so so so so}",
+    return json_pack("{sI so so so so so}",
         "id", (json_int_t)change->id,
         "time", answer_time(change->time_us),
         "kind", answer_text(change->kind),
         "who", answer_text(change->who),
         "text", answer_text(change->text),
-        "hash", answer_text(change->hash)));
+        "hash", answer_text(change->hash));
     // clang-format on
+}
+
+static void add_change(void *context, const store_change *change) {
+    json_array_append_new(context, change_log_json(change));
 }
 
 management_answer management_changes(management *self, const json_t *query) {

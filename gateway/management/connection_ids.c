@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/memory.h"
 #include "gateway/management/state.h"
+#include "gateway/support/json_member.h"
 #include "persist/connection_ids.h"
 
 #include <stdlib.h>
@@ -44,9 +45,9 @@ static store_result write_ids(store *database, json_t *list) {
     store_connection_id *ids = memory_require(calloc(count + 1, sizeof *ids));
     for (size_t i = 0; i < count; i++) {
         const json_t *item = json_array_get(list, i);
-        ids[i] = (store_connection_id){.protocol = answer_member(item, "protocol"),
+        ids[i] = (store_connection_id){.protocol = member_text(item, "protocol"),
                                        .id = json_integer_value(json_object_get(item, "id")),
-                                       .connection = answer_member(item, "connection"),
+                                       .connection = member_text(item, "connection"),
                                        .derived = json_is_true(json_object_get(item, "derived"))};
     }
     store_result result = store_connection_ids_replace(database, ids, count);

@@ -6,6 +6,7 @@
 #include "gateway/management/memory.h"
 #include "gateway/report/reporting.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/log.h"
 
 #include <errno.h>
@@ -85,20 +86,20 @@ static void respond(void *context, management_answer answer) {
 }
 
 static void activate(management *manager, const json_t *request, management_reply reply) {
-    const char *text = answer_member(request, "config");
+    const char *text = member_text(request, "config");
     const management_activation activation = {
         .text = text,
         .size = strlen(text),
-        .who = answer_member(request, "who"),
-        .why = answer_member(request, "why"),
+        .who = member_text(request, "who"),
+        .why = member_text(request, "why"),
         .checksum = json_string_value(json_object_get(request, "checksum")),
         .base_revision = -1};
     management_activate(manager, &activation, reply);
 }
 
 static void dispatch(management *manager, const json_t *request, management_reply reply) {
-    const char *name = answer_member(request, "command");
-    const char *who = answer_member(request, "who");
+    const char *name = member_text(request, "command");
+    const char *who = member_text(request, "who");
     const json_t *deadline = json_object_get(request, "deadline_us");
     if (deadline != NULL && json_integer_value(deadline) < (json_int_t)monotonic_us()) {
         answer_send(reply, answer_error(MANAGEMENT_UNAVAILABLE,
@@ -110,7 +111,7 @@ static void dispatch(management *manager, const json_t *request, management_repl
     } else if (strcmp(name, "activate") == 0) {
         activate(manager, request, reply);
     } else if (strcmp(name, "restore") == 0) {
-        management_restore(manager, who, answer_member(request, "path"), reply);
+        management_restore(manager, who, member_text(request, "path"), reply);
     } else if (strcmp(name, "reporting") == 0) {
         answer_send(reply, reporting_change(management_reporting(manager), who,
                                             json_object_get(request, "changes")));

@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/event_json.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/number.h"
 #include "gateway/support/spelling.h"
 
@@ -117,7 +118,7 @@ static bool query_flag(query_reader *reader, const char *key) {
     if (value == NULL || json_is_boolean(value)) {
         return json_is_true(value);
     }
-    const char *text = answer_member(reader->query, key);
+    const char *text = member_text(reader->query, key);
     if (strcmp(text, "true") != 0 && strcmp(text, "false") != 0) {
         refuse(reader, key, "must be true or false", "");
     }

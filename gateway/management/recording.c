@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/state.h"
 #include "gateway/management/status_json.h"
+#include "gateway/support/json_member.h"
 #include "persist/events.h"
 
 #include <inttypes.h>
@@ -78,8 +79,8 @@ static store_result write_recording(store *database, json_t *data) {
     char *document = json_dumps(recording, ANSWER_DUMP_FLAGS);
     result = document == NULL ? STORE_FAILED
                               : store_recording_add(database, start.incident,
-                                                    answer_member(recording, "connection"),
-                                                    document, RECORDING_OCTETS_KEPT);
+                                                    member_text(recording, "connection"), document,
+                                                    RECORDING_OCTETS_KEPT);
     free(document);
     json_decref(recording);
     return result;

@@ -4,6 +4,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/state.h"
 #include "gateway/scan/scanner.h"
+#include "gateway/support/json_member.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -61,8 +62,8 @@ static void ask(uv_timer_t *timer) {
 }
 
 static management_answer read_query(const plan *running, const json_t *query, scan_job *job) {
-    const char *name = answer_member(query, "port");
-    const char *listen_only = answer_member(query, "listen_only");
+    const char *name = member_text(query, "port");
+    const char *listen_only = member_text(query, "listen_only");
     bool listens = strcmp(listen_only, "true") == 0;
     size_t known_keys = listens || strcmp(listen_only, "false") == 0 ? 2 : 1;
     if (name[0] == '\0' || json_object_size(query) != known_keys) {

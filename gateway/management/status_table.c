@@ -1,16 +1,13 @@
 #include "gateway/management/status_table.h"
 
 #include "gateway/management/answer.h"
+#include "gateway/support/json_member.h"
 
 #include <string.h>
 
 enum {
     MAX_COLUMNS = 8
 };
-
-static long long number(const json_t *object, const char *key) {
-    return json_integer_value(json_object_get(object, key));
-}
 
 static double real(const json_t *object, const char *key) {
     return json_number_value(json_object_get(object, key));
@@ -66,14 +63,15 @@ static json_t *connection_rows(json_t *connections) {
         const json_t *watchdog = json_object_get(item, "watchdog");
         json_t *use =
             json_is_object(watchdog)
-                ? json_sprintf("%lld%% of %g ms, peak %lld%%", number(watchdog, "used_percent"),
-                               real(watchdog, "limit_ms"), number(watchdog, "peak_percent"))
+                ? json_sprintf("%lld%% of %g ms, peak %lld%%",
+                               member_integer(watchdog, "used_percent"), real(watchdog, "limit_ms"),
+                               member_integer(watchdog, "peak_percent"))
                 : json_string("-");
         json_array_append_new(rows,
-                              json_pack("[sssssoo]", name, answer_member(item, "protocol"),
-                                        answer_member(item, "role"), answer_member(item, "state"),
-                                        answer_member(item, "phase"), use,
-                                        json_sprintf("%lld", number(item, "faults"))));
+                              json_pack("[sssssoo]", name, member_text(item, "protocol"),
+                                        member_text(item, "role"), member_text(item, "state"),
+                                        member_text(item, "phase"), use,
+                                        json_sprintf("%lld", member_integer(item, "faults"))));
     }
     return rows;
 }
@@ -84,12 +82,13 @@ static json_t *port_rows(json_t *ports) {
     const char *name = NULL;
     json_t *item = NULL;
     json_object_foreach(ports, name, item) {
-        json_array_append_new(rows, json_pack("[sssooos]", name, answer_member(item, "carrier"),
-                                              flag(item, "up") ? "up" : "down",
-                                              json_sprintf("%lld", number(item, "frames_received")),
-                                              json_sprintf("%lld", number(item, "frames_sent")),
-                                              json_sprintf("%lld", number(item, "frames_dropped")),
-                                              answer_member(item, "problem")));
+        json_array_append_new(
+            rows, json_pack("[sssooos]", name, member_text(item, "carrier"),
+                            flag(item, "up") ? "up" : "down",
+                            json_sprintf("%lld", member_integer(item, "frames_received")),
+                            json_sprintf("%lld", member_integer(item, "frames_sent")),
+                            json_sprintf("%lld", member_integer(item, "frames_dropped")),
+                            member_text(item, "problem")));
     }
     return rows;
 }
@@ -115,7 +114,7 @@ static void add_signals(json_t *rows, const char *owner, const char *way, json_t
             flag(item, "valid")
                 ? json_string("valid")
                 : json_sprintf("invalid (%s)",
-                               flag(item, "latched") ? "latched" : answer_member(item, "quality"));
+                               flag(item, "latched") ? "latched" : member_text(item, "quality"));
         json_array_append_new(rows, json_pack("[osoo]", json_sprintf("%s.%s", owner, name), way,
                                               value_text(json_object_get(item, "value")), state));
     }
@@ -158,12 +157,12 @@ static void print_awaiting_restart(json_t *connections, FILE *stream) {
 }
 
 void status_table_print(json_t *status, FILE *stream) {
-    if (number(status, "revision") == 0) {
+    if (member_integer(status, "revision") == 0) {
         fputs("No configuration yet.\n", stream);
     } else {
-        const char *name = answer_member(status, "name");
+        const char *name = member_text(status, "name");
         fprintf(stream, "%s: revision %lld, checksum %s\n", name[0] == '\0' ? "gateway" : name,
-                number(status, "revision"), answer_member(status, "checksum"));
+                member_integer(status, "revision"), member_text(status, "checksum"));
     }
     print_table(connection_rows(json_object_get(status, "connections")), stream);
     print_table(port_rows(json_object_get(status, "ports")), stream);
@@ -175,13 +174,13 @@ void status_table_print(json_t *status, FILE *stream) {
     print_awaiting_restart(json_object_get(status, "connections"), stream);
     const json_t *delays = json_object_get(status, "delays");
     fprintf(stream, "Own delay: %g ms at most, of %g ms allowed; stalls: %lld\n",
-            real(delays, "longest_ms"), real(delays, "limit_ms"), number(delays, "stalls"));
+            real(delays, "longest_ms"), real(delays, "limit_ms"), member_integer(delays, "stalls"));
     const json_t *database = json_object_get(status, "store");
     if (!flag(database, "ok")) {
         fprintf(stream, "The database cannot be written: %s; %lld records wait\n",
-                answer_member(database, "problem"), number(database, "waiting"));
+                member_text(database, "problem"), member_integer(database, "waiting"));
     }
-    if (number(status, "events_lost") > 0) {
-        fprintf(stream, "Events lost: %lld\n", number(status, "events_lost"));
+    if (member_integer(status, "events_lost") > 0) {
+        fprintf(stream, "Events lost: %lld\n", member_integer(status, "events_lost"));
     }
 }

@@ -1,6 +1,6 @@
 /* A campaign's results, as a table and as JSON. */
-#include "gateway/config/json_build.h"
 #include "gateway/prove/campaign.h"
+#include "gateway/support/json_build.h"
 
 #include <inttypes.h>
 

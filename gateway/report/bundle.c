@@ -1,6 +1,7 @@
 #include "gateway/report/bundle.h"
 
 #include "gateway/management/answer.h"
+#include "gateway/management/change_log.h"
 #include "gateway/management/event_json.h"
 #include "gateway/management/revision.h"
 #include "gateway/report/json_text.h"
@@ -184,15 +185,7 @@ static store_result read_recordings(page *part) {
 }
 
 static void add_change(void *context, const store_change *change) {
-    // clang-format off
-    add_line(context, change->id, json_pack("{sI so so so so so}",
-        "id", (json_int_t)change->id,
-        "time", answer_time(change->time_us),
-        "kind", answer_text(change->kind),
-        "who", answer_text(change->who),
-        "text", answer_text(change->text),
-        "hash", answer_text(change->hash)));
-    // clang-format on
+    add_line(context, change->id, change_log_json(change));
 }
 
 static store_result read_changes(page *part) {

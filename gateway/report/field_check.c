@@ -1,6 +1,7 @@
 #include "gateway/report/field_check.h"
 
 #include "gateway/management/answer.h"
+#include "gateway/support/json_member.h"
 
 #include <arpa/inet.h>
 #include <string.h>
@@ -128,13 +129,13 @@ bool report_field_check(const report_field *field, const json_t *value,
 }
 
 static bool has(const json_t *own, const char *name) {
-    return answer_member(own, name)[0] != '\0';
+    return member_text(own, name)[0] != '\0';
 }
 
 bool report_settings_check(const json_t *settings, management_answer *refusal) {
     const json_t *syslog = json_object_get(settings, "syslog");
     const json_t *mqtt = json_object_get(settings, "mqtt");
-    bool local = strcmp(answer_member(syslog, "transport"), "local") == 0;
+    bool local = strcmp(member_text(syslog, "transport"), "local") == 0;
     const struct {
         const char *reporter;
         const char *name;

@@ -1,7 +1,7 @@
 #include "gateway/report/metrics.h"
 
 #include "gateway/engine/state.h"
-#include "gateway/management/answer.h"
+#include "gateway/support/json_member.h"
 
 #include <string.h>
 
@@ -123,9 +123,9 @@ static void write_each(web_buffer *text, const metric *rows, const char *label, 
 static void write_gateway(web_buffer *text, const json_t *status) {
     write_head(text, "info", "The program and its configuration.");
     write_sample(text, "info",
-                 (const char *[]){"name", answer_member(status, "name"), "version",
-                                  answer_member(status, "version"), "checksum",
-                                  answer_member(status, "checksum"), NULL},
+                 (const char *[]){"name", member_text(status, "name"), "version",
+                                  member_text(status, "version"), "checksum",
+                                  member_text(status, "checksum"), NULL},
                  1);
     for (const metric *row = of_gateway; row->name != NULL; row++) {
         write_head(text, row->name, row->help);
@@ -139,9 +139,8 @@ static void write_connections(web_buffer *text, json_t *connections) {
     write_head(text, "connection_info", "The connection's protocol and role.");
     json_object_foreach(connections, name, item) {
         write_sample(text, "connection_info",
-                     (const char *[]){"connection", name, "protocol",
-                                      answer_member(item, "protocol"), "role",
-                                      answer_member(item, "role"), NULL},
+                     (const char *[]){"connection", name, "protocol", member_text(item, "protocol"),
+                                      "role", member_text(item, "role"), NULL},
                      1);
     }
     write_head(text, "connection_state", "1 for the state that the connection is in.");
@@ -150,7 +149,7 @@ static void write_connections(web_buffer *text, json_t *connections) {
             const char *state_name = connection_state_name((connection_state)state);
             write_sample(text, "connection_state",
                          (const char *[]){"connection", name, "state", state_name, NULL},
-                         strcmp(state_name, answer_member(item, "state")) == 0);
+                         strcmp(state_name, member_text(item, "state")) == 0);
         }
     }
     write_each(text, of_connection, "connection", connections);
@@ -158,14 +157,14 @@ static void write_connections(web_buffer *text, json_t *connections) {
 
 /* A key of `causes` is a sample's labels as they are written. */
 void metrics_count_event(json_t *causes, const json_t *event) {
-    const char *kind = answer_member(event, "kind");
+    const char *kind = member_text(event, "kind");
     if (strcmp(kind, "notice") == 0) {
         return;
     }
     web_buffer key = {0};
-    write_labels(&key, (const char *[]){"kind", kind, "cause", answer_member(event, "cause"),
-                                        "connection", answer_member(event, "connection"), "port",
-                                        answer_member(event, "port"), NULL});
+    write_labels(&key, (const char *[]){"kind", kind, "cause", member_text(event, "cause"),
+                                        "connection", member_text(event, "connection"), "port",
+                                        member_text(event, "port"), NULL});
     if (!key.failed && json_object_get(causes, key.octets) == NULL &&
         json_object_size(causes) >= METRICS_MAX_CAUSE_SERIES) {
         web_buffer_drop(&key, key.size);

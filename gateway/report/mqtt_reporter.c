@@ -2,6 +2,7 @@
 
 #include "gateway/management/answer.h"
 #include "gateway/report/json_text.h"
+#include "gateway/support/json_member.h"
 #include "persist/history.h"
 
 #include <sys/param.h>
@@ -124,11 +125,11 @@ static bool write_incident(management *manager, const search *found, web_buffer 
         query == NULL ? answer_no_memory() : management_incidents(manager, query);
     json_decref(query);
     json_t *incident = json_array_get(json_object_get(page.body, "incidents"), 0);
-    bool exists = json_integer_value(json_object_get(incident, "id")) == found->incident;
+    bool exists = member_integer(incident, "id") == found->incident;
     if (exists) {
         /* Ids are used again after a restore or in a new database; with the time they are not. */
         json_t *uid =
-            json_sprintf("%s/%lld", answer_member(incident, "time"), (long long)found->incident);
+            json_sprintf("%s/%lld", member_text(incident, "time"), (long long)found->incident);
         message->failed |= json_object_set_new(incident, "uid", uid) != 0;
         web_buffer_text(message, MQTT_INCIDENT);
         json_text_append(message, incident, JSON_COMPACT);

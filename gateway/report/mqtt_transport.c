@@ -1,9 +1,11 @@
 /* To an MQTT broker over TLS, at QoS 1. It never says goodbye, so however the connection ends, the
  * broker puts the will in the state's place. */
-#include "gateway/management/answer.h"
+#include "adapters/endpoint.h"
+#include "adapters/parameter.h"
 #include "gateway/report/mosquitto_library.h"
 #include "gateway/report/transport.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "web/secret.h"
 
 #include <errno.h>
@@ -142,7 +144,7 @@ static bool await_answer(transport_link *link) {
 
 /* NULL for one that is empty. */
 static const char *optional(const transport_link *link, const char *name) {
-    const char *text = answer_member(link->settings, name);
+    const char *text = member_text(link->settings, name);
     return text[0] == '\0' ? NULL : text;
 }
 
@@ -169,7 +171,7 @@ static bool set_tls(transport_link *link) {
 }
 
 static const char *topic_of(const transport_link *link, bool is_state, char topic[TOPIC_SIZE]) {
-    snprintf(topic, TOPIC_SIZE, "%s/%s", answer_member(link->settings, "topic"),
+    snprintf(topic, TOPIC_SIZE, "%s/%s", member_text(link->settings, "topic"),
              is_state ? "state" : "incidents");
     return topic;
 }
@@ -193,8 +195,8 @@ static bool make_client(transport_link *link) {
     call->log_callback_set(self->client, on_log);
     call->connect_v5_callback_set(self->client, on_connect);
     call->publish_v5_callback_set(self->client, on_publish);
-    int version = strcmp(answer_member(link->settings, "version"), "5") == 0 ? MQTT_PROTOCOL_V5
-                                                                             : MQTT_PROTOCOL_V311;
+    int version = strcmp(member_text(link->settings, "version"), "5") == 0 ? MQTT_PROTOCOL_V5
+                                                                           : MQTT_PROTOCOL_V311;
     return succeeded(link, call->int_option(self->client, MOSQ_OPT_PROTOCOL_VERSION, version)) &&
            succeeded(link, call->username_pw_set(self->client, optional(link, "username"),
                                                  optional(link, "password"))) &&
@@ -206,10 +208,10 @@ static bool open_broker(transport_link *link) {
     broker *self = link->state;
     *self = (broker){.call = mosquitto_library_load(link->error, sizeof link->error),
                      .pem_files = {-1, -1, -1}};
-    int port_number = (int)json_integer_value(json_object_get(link->settings, "port"));
+    int port_number = (int)member_integer(link->settings, "port");
     /* The blocking call, because only that one tries each of a name's addresses. */
     return self->call != NULL && make_client(link) &&
-           succeeded(link, self->call->connect(self->client, answer_member(link->settings, "host"),
+           succeeded(link, self->call->connect(self->client, member_text(link->settings, "host"),
                                                port_number, KEEP_ALIVE_S)) &&
            await_answer(link);
 }

@@ -3,6 +3,7 @@
 #include "gateway/management/answer.h"
 #include "gateway/report/settings.h"
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/log.h"
 
 #include <errno.h>
@@ -41,11 +42,11 @@ static void save_cursor(reporter *self) {
 static void note_error(reporter *self, const char *cause) {
     const json_t *settings = self->settings;
     char error[sizeof self->error];
-    if (strcmp(answer_member(settings, "transport"), "local") == 0) {
-        snprintf(error, sizeof error, "%s: %s", answer_member(settings, "socket"), cause);
+    if (strcmp(member_text(settings, "transport"), "local") == 0) {
+        snprintf(error, sizeof error, "%s: %s", member_text(settings, "socket"), cause);
     } else {
-        snprintf(error, sizeof error, "%s port %d: %s", answer_member(settings, "host"),
-                 (int)json_integer_value(json_object_get(settings, "port")), cause);
+        snprintf(error, sizeof error, "%s port %d: %s", member_text(settings, "host"),
+                 (int)member_integer(settings, "port"), cause);
     }
     /* One line for an outage, however many attempts it takes. */
     if (self->retry_delay_ms == 0 && self->state != REPORTER_FAILING) {

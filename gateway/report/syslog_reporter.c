@@ -1,7 +1,7 @@
 #include "gateway/report/syslog_reporter.h"
 
-#include "gateway/management/answer.h"
 #include "gateway/report/syslog_message.h"
+#include "gateway/support/json_member.h"
 
 #include <limits.h>
 #include <string.h>
@@ -30,8 +30,8 @@ static const char *next(reporter *self, web_buffer *message, report_cursor *curs
     store *database = management_store(self->manager);
     char host_name[HOST_NAME_MAX + 1] = "";
     gethostname(host_name, HOST_NAME_MAX);
-    writing job = {{strcmp(answer_member(self->settings, "transport"), "local") == 0,
-                    answer_member(self->settings, "facility"), host_name},
+    writing job = {{strcmp(member_text(self->settings, "transport"), "local") == 0,
+                    member_text(self->settings, "facility"), host_name},
                    message,
                    cursor};
     report_cursor end;

@@ -1,6 +1,6 @@
 /* To the local socket, over UDP (RFC 5426), or over TCP with octet counting (RFC 6587, 3.4.1). */
-#include "gateway/management/answer.h"
 #include "gateway/report/transport.h"
+#include "gateway/support/json_member.h"
 
 #include <errno.h>
 #include <netdb.h>
@@ -68,25 +68,24 @@ static int connect_to(transport_link *link, const struct sockaddr *address, sock
 static bool open_local(transport_link *link) {
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     snprintf(address.sun_path, sizeof address.sun_path, "%s",
-             answer_member(link->settings, "socket"));
+             member_text(link->settings, "socket"));
     int error = connect_to(link, (const struct sockaddr *)&address, sizeof address);
     return error == 0 || fail_with(link, error);
 }
 
 static bool open_collector(transport_link *link) {
     collector *self = link->state;
-    const char *way = answer_member(link->settings, "transport");
+    const char *way = member_text(link->settings, "transport");
     *self = (collector){.socket = -1, .is_stream = strcmp(way, "tcp") == 0};
     if (strcmp(way, "local") == 0) {
         return open_local(link);
     }
     char service[8];
-    snprintf(service, sizeof service, "%u",
-             (uint16_t)json_integer_value(json_object_get(link->settings, "port")));
+    snprintf(service, sizeof service, "%u", (uint16_t)member_integer(link->settings, "port"));
     const struct addrinfo hints = {.ai_socktype = self->is_stream ? SOCK_STREAM : SOCK_DGRAM,
                                    .ai_flags = AI_NUMERICSERV};
     struct addrinfo *found = NULL;
-    int error = getaddrinfo(answer_member(link->settings, "host"), service, &hints, &found);
+    int error = getaddrinfo(member_text(link->settings, "host"), service, &hints, &found);
     if (error != 0) {
         return transport_fail(link, "cannot look the name up: %s", gai_strerror(error));
     }

@@ -1,8 +1,8 @@
 /* Turns the survey of a CAN bus into devices and connections. */
 #include "gateway/canopen/objects.h"
 #include "gateway/canopen/survey.h"
-#include "gateway/config/json_build.h"
 #include "gateway/scan/scanner.h"
+#include "gateway/support/json_build.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* Offers each device of a segment as an entry of `devices`, and each pair of its FSoE PDOs as a
  * connection of which the gateway is the master. */
-#include "gateway/config/json_build.h"
 #include "gateway/ethercat/findings.h"
 #include "gateway/scan/scanner.h"
+#include "gateway/support/json_build.h"
 
 #include <stdio.h>
 

@@ -6,6 +6,7 @@
 #include "gateway/api/route.h"
 #include "gateway/management/answer.h"
 #include "gateway/management/control.h"
+#include "gateway/support/json_member.h"
 #include "tests/fuzz/support/fuzz.h"
 #include "tests/fuzz/support/managed.h"
 #include "tests/fuzz/support/web_client.h"
@@ -73,8 +74,7 @@ static int check_response(const web_buffer *response) {
     if (status >= 400) {
         json_t *document = json_loads(body, 0, NULL);
         const json_t *error = json_object_get(document, "error");
-        FUZZ_REQUIRE(*answer_member(error, "code") != '\0' &&
-                     *answer_member(error, "message") != '\0');
+        FUZZ_REQUIRE(*member_text(error, "code") != '\0' && *member_text(error, "message") != '\0');
         json_decref(document);
     }
     return status;
@@ -128,9 +128,9 @@ static bool call_route(managed *gateway, char *text, const char *end) {
 
 static bool call_control(managed *gateway, const char *line) {
     json_t *request = json_loads(line, 0, NULL);
-    const char *name = answer_member(request, "command");
+    const char *name = member_text(request, "command");
     /* The backup target has the contents of files; here a path would name any file at all. */
-    bool leaves_folder = *answer_member(request, "path") != '\0' || strstr(name, "report") != NULL;
+    bool leaves_folder = *member_text(request, "path") != '\0' || strstr(name, "report") != NULL;
     bool reads_only = strcmp(name, "status") == 0;
     json_decref(request);
     if (leaves_folder) {

@@ -1,6 +1,7 @@
 #include "gateway/sim/demo/story.h"
 
 #include "gateway/support/clock.h"
+#include "gateway/support/json_member.h"
 #include "gateway/support/log.h"
 
 #include <string.h>
@@ -98,11 +99,6 @@ static bool cut_cable(demo_cell *cell) {
     return taken_ms <= bound_ms;
 }
 
-static const char *text_of(const json_t *event, const char *key) {
-    const char *text = json_string_value(json_object_get(event, key));
-    return text != NULL ? text : "";
-}
-
 /* The guard's fault and its consequences; empty until the PLC's fail-safe is among them. */
 static json_t *read_incident(demo_cell *cell) {
     json_t *incident = json_array();
@@ -111,12 +107,12 @@ static json_t *read_incident(demo_cell *cell) {
     for (json_t *event;
          history != NULL && (event = json_loadf(history, JSON_DISABLE_EOF_CHECK, NULL)) != NULL;
          json_decref(event)) {
-        bool is_root = strcmp(text_of(event, "kind"), "fault") == 0 &&
-                       strcmp(text_of(event, "connection"), "guard") == 0;
+        bool is_root = strcmp(member_text(event, "kind"), "fault") == 0 &&
+                       strcmp(member_text(event, "connection"), "guard") == 0;
         if (is_root || json_equal(json_object_get(event, "incident"),
                                   json_object_get(json_array_get(incident, 0), "id"))) {
             json_array_append(incident, event);
-            complete = complete || strcmp(text_of(event, "cause"), "fail-safe") == 0;
+            complete = complete || strcmp(member_text(event, "cause"), "fail-safe") == 0;
         }
     }
     if (history != NULL) {
@@ -141,13 +137,13 @@ static bool show_incident(demo_cell *cell) {
         const json_t *event = json_array_get(incident, i);
         const json_t *delay = json_object_get(event, "delay_ms");
         if (json_is_number(delay)) {
-            printf("     +%.1f ms  %s\n", json_number_value(delay), text_of(event, "text"));
+            printf("     +%.1f ms  %s\n", json_number_value(delay), member_text(event, "text"));
         } else {
-            printf("   %s\n", text_of(event, "text"));
+            printf("   %s\n", member_text(event, "text"));
         }
     }
     if (count > 0) {
-        printf("   %s\n", text_of(json_array_get(incident, 0), "remedy"));
+        printf("   %s\n", member_text(json_array_get(incident, 0), "remedy"));
     }
     json_decref(incident);
     return count > 0;
@@ -161,7 +157,7 @@ static bool guard_runs(demo_cell *cell) {
     json_t *status = json_loadf(output, 0, NULL);
     fclose(output);
     const json_t *entry = json_object_get(json_object_get(status, "connections"), "guard");
-    bool runs = strcmp(text_of(entry, "state"), "running") == 0;
+    bool runs = strcmp(member_text(entry, "state"), "running") == 0;
     json_decref(status);
     return runs;
 }

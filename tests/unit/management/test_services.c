@@ -1,5 +1,6 @@
 #include "gateway/management/answer.h"
 #include "gateway/management/state.h"
+#include "gateway/support/json_member.h"
 #include "tests/unit/management/fixture.h"
 
 #include <criterion/redirect.h>
@@ -92,7 +93,7 @@ Test(services, an_acknowledgement_says_what_stays_and_is_logged) {
 }
 
 static void count_event(void *context, json_t *event) {
-    *(uint32_t *)context += strcmp(answer_member(event, "connection"), "drive") == 0;
+    *(uint32_t *)context += strcmp(member_text(event, "connection"), "drive") == 0;
 }
 
 Test(services, events_are_confirmed_and_shown_only_once_they_are_committed) {
@@ -195,6 +196,6 @@ Test(services, a_query_is_read_strictly) {
     };
     for (size_t i = 0; i < SS_COUNT(bad); i++) {
         const json_t *refusal = expect(MANAGEMENT_INVALID, events(bad[i][0], bad[i][1]));
-        cr_assert_not_null(strstr(answer_member(refusal, "error"), bad[i][0]));
+        cr_assert_not_null(strstr(member_text(refusal, "error"), bad[i][0]));
     }
 }

@@ -1,8 +1,8 @@
 /* Builds JSON without a check at each step. The first two take over the reference to `value`. If
  * it is NULL or memory runs out, the container becomes NULL, and so does all that it is put into.
  */
-#ifndef GATEWAY_CONFIG_JSON_BUILD_H
-#define GATEWAY_CONFIG_JSON_BUILD_H
+#ifndef GATEWAY_SUPPORT_JSON_BUILD_H
+#define GATEWAY_SUPPORT_JSON_BUILD_H
 
 #include <jansson.h>
 
