@@ -10,8 +10,9 @@ readonly build_packages=(gcc libc6-dev cmake ninja-build pkg-config ca-certifica
 readonly test_packages=(libcriterion-dev python3 python3-pytest python3-pytest-xdist python3-can
     python3-serial python3-jsonschema python3-selenium can-utils strace tshark openssl iproute2
     chromium chromium-driver fonts-dejavu-core qemu-system-x86 busybox-static cpio kmod xz-utils
-    mosquitto mosquitto-clients prometheus
-    libfaketime)
+    mosquitto mosquitto-clients prometheus libfaketime lintian man-db)
+# The tests need only these packages' programs, but Debian starts a server with each.
+readonly server_packages=(mosquitto prometheus)
 readonly packaging_packages=(debhelper)
 readonly fuzz_packages=(libcriterion-dev clang libclang-rt-dev)
 readonly lint_packages=(libcriterion-dev git clang-format clang-tidy shellcheck flake8 mypy)
@@ -39,13 +40,18 @@ install_packages() {
     "${as_root[@]}" apt-get update -qq >&2
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+    for package in "${server_packages[@]}"; do
+        if [[ " ${missing[*]} " == *" $package "* && -d /run/systemd/system ]]; then
+            "${as_root[@]}" systemctl disable --now "$package" >&2
+        fi
+    done
 }
 
 # install_for build|test|package|fuzz|lint
 install_for() {
     local packages=("${build_packages[@]}")
     case $1 in
-        test) packages+=("${test_packages[@]}" "${packaging_packages[@]}" lintian man-db) ;;
+        test) packages+=("${test_packages[@]}" "${packaging_packages[@]}") ;;
         package) packages+=("${packaging_packages[@]}") ;;
         fuzz) packages+=("${fuzz_packages[@]}") ;;
         lint) packages+=("${lint_packages[@]}") ;;

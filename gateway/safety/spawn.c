@@ -30,8 +30,9 @@ static bool drop_privileges(void) {
     sets[0].permitted &= kept_capabilities;
     sets[0].inheritable &= kept_capabilities;
     sets[1] = (struct __user_cap_data_struct){0};
-    /* These only ever lower a limit or priority; where one is refused there was none to lower. */
-    (void)sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){0});
+    /* These only ever lower a limit or priority; where one is refused there was none to lower. A
+     * batch process does not push the safety loop aside when an event wakes it. */
+    (void)sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
     (void)setrlimit(RLIMIT_RTPRIO, &(struct rlimit){0, 0});
     (void)setrlimit(RLIMIT_MEMLOCK, &(struct rlimit){0, 0});
     (void)setpriority(PRIO_PROCESS, 0, NICER_BY);

@@ -51,4 +51,4 @@ def test_real_time_is_either_granted_or_plainly_refused(start_gateway):
     processes = gateway.status()["processes"]
     granted = os.sched_getscheduler(processes["safety"]) == os.SCHED_FIFO
     assert granted != ("the system refuses --realtime" in gateway.process.errors())
-    assert os.sched_getscheduler(processes["management"]) == os.SCHED_OTHER
+    assert os.sched_getscheduler(processes["management"]) == os.SCHED_BATCH
