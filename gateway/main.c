@@ -60,8 +60,10 @@ int main(int argc, char **argv) {
         return EXIT_UNUSABLE;
     }
     int status = dispatch(argc - 1, argv + 1);
-    if (fflush(stdout) != 0 && status == EXIT_SUCCESS) {
-        log_error("cannot write to standard output: %s", strerror(errno));
+    bool flushed = fflush(stdout) == 0;
+    if (ferror(stdout) && status == EXIT_SUCCESS) {
+        log_error("cannot write to standard output: %s",
+                  flushed ? "a part of the output was lost" : strerror(errno));
         return EXIT_UNUSABLE;
     }
     return status;

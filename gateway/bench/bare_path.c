@@ -1,6 +1,7 @@
 #include "gateway/bench/bare_path.h"
 
 #include "gateway/bench/measure.h"
+#include "gateway/safety/realtime.h"
 #include "gateway/support/scratch.h"
 
 #include <stdalign.h>
@@ -52,6 +53,7 @@ static bool relay_one(const bare_path *self, int watcher, int from, int to) {
 bool bare_path_start_relay(bare_path *self, int from, int to) {
     self->relay = from >= 0 && to >= 0 ? line_fork() : -1;
     if (self->relay == 0) {
+        realtime_ask_for_short_slices();
         int watcher = self->watches ? start_watching(from) : -1;
         while (relay_one(self, watcher, from, to)) {
         }

@@ -36,7 +36,7 @@ typedef struct {
 
 static void visit(const scene *self) {
     /* A browser has a computer of its own, so it should not push the others aside when it wakes. */
-    sched_setscheduler(0, SCHED_BATCH, &(struct sched_param){0});
+    sched_setscheduler(0, SCHED_IDLE, &(struct sched_param){0});
     const bench_subject *gateway = &self->probe.gateway;
     for (;;) {
         json_t *status = NULL;

@@ -1,6 +1,7 @@
 #include "gateway/bench/device.h"
 
 #include "adapters/octets.h"
+#include "gateway/carriers/slcan/slcan.h"
 #include "gateway/config/config.h"
 #include "gateway/management/control.h"
 #include "gateway/support/clock.h"
@@ -11,6 +12,7 @@
 #include <stdlib.h>
 #include <sys/random.h>
 #include <sys/socket.h>
+#include <unistd.h>
 
 static json_t *open_port(bench_device *self) {
     const device_kind *kind = self->kind;
@@ -129,6 +131,7 @@ static bool start(bench_device *self, const plan *gateway) {
         int listener = self->descriptor;
         self->descriptor = line_accept(listener);
         line_close(listener);
+        usleep(2 * SLCAN_SETTLING_US);
     }
     const plan_connection *near = &gateway->connections[plan_find_connection(gateway, self->name)];
     ss_settings *settings = calloc(1, near->protocol->parameters.struct_size);

@@ -3,6 +3,7 @@
 #include "adapters/fsoe/fsoe.h"
 #include "adapters/octets.h"
 #include "gateway/bench/line.h"
+#include "gateway/safety/realtime.h"
 #include "gateway/support/address.h"
 #include "gateway/support/clock.h"
 #include "gateway/support/log.h"
@@ -108,6 +109,7 @@ static pid_t start_bare(unsigned port_number, uint64_t delay_us) {
     int descriptor = line_open(SOCK_DGRAM, &port_number);
     pid_t child = descriptor >= 0 ? line_fork() : -1;
     if (child == 0) {
+        realtime_ask_for_short_slices();
         send_back(descriptor, delay_us);
         _exit(EXIT_FAILURE);
     }

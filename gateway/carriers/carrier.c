@@ -9,3 +9,9 @@ const carrier *carrier_find(const char *name) {
     }
     return *entry;
 }
+
+ss_channels port_link_channels(const port_link *link) {
+    ss_channels channels = {0};
+    link->protocol->channels(link->connection, &channels);
+    return channels;
+}

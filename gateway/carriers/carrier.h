@@ -111,6 +111,9 @@ extern const carrier *const carriers[];
 /* NULL if there is none of that name. */
 const carrier *carrier_find(const char *name);
 
+/* What the link's connection sends and receives on, for a medium with channels. */
+ss_channels port_link_channels(const port_link *link);
+
 /* What the host does for a running port. */
 
 void *port_tables(const port *self);

@@ -1,6 +1,7 @@
 #include "adapters/parameter.h"
 #include "gateway/bench/measure.h"
 #include "gateway/command.h"
+#include "gateway/safety/realtime.h"
 #include "gateway/support/json_print.h"
 #include "gateway/support/log.h"
 #include "gateway/support/options.h"
@@ -112,6 +113,8 @@ static int run(int argc, char **argv) {
         return parsed.done ? parsed.exit_status : EXIT_UNUSABLE;
     }
     bench.seconds = (unsigned)seconds;
+    /* Time that this process waits for the processor would count against what it measures. */
+    realtime_ask_for_short_slices();
     json_t *report = json_object();
     bool complete = true;
     for (const measure *const *entry = measures; *entry != NULL; entry++) {

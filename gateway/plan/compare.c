@@ -138,6 +138,8 @@ bool plan_match(const plan *fresh, const plan *old, arena *memory, plan_matches 
             *match = SS_NONE;
         }
     }
-    match_whole_devices(fresh, old, matches->connections);
+    if (!fresh->plays_separate_devices) {
+        match_whole_devices(fresh, old, matches->connections);
+    }
     return true;
 }

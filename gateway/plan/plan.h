@@ -38,6 +38,7 @@ typedef struct {
     /* The gateway's own share of every reaction time. If the loop stalls for longer, all routed
      * input is treated as failed. */
     uint32_t max_delay_us;
+    bool plays_separate_devices; /* In a simulator: each connection stands for one of its own. */
     const plan_port *ports;
     uint32_t port_count;
     const plan_connection *connections; /* model.connection_count of them. */

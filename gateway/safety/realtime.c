@@ -32,9 +32,7 @@ static bool pin(size_t cpu, cpu_set_t *other_cpus) {
     return true;
 }
 
-/* Under ordinary scheduling, Linux 6.12 and later lets a waking process with a short time slice go
- * before others. It needs no right and gains no share of the processor; older kernels ignore it. */
-static void ask_for_short_slices(void) {
+void realtime_ask_for_short_slices(void) {
     /* As in sched_setattr(2), for which the C library has no declaration. */
     struct {
         uint32_t size;
@@ -66,7 +64,7 @@ void realtime_apply(const realtime_options *options, realtime_refused *refused, 
     if (options->priority > 0 && sched_setscheduler(0, SCHED_FIFO, &priority) != 0) {
         report(refused, context, "--realtime", "CAP_SYS_NICE or a higher RLIMIT_RTPRIO");
     }
-    ask_for_short_slices();
+    realtime_ask_for_short_slices();
     if (options->lock_memory && mlockall(MCL_CURRENT | MCL_FUTURE) != 0) {
         report(refused, context, "--lock-memory", "CAP_IPC_LOCK or a higher RLIMIT_MEMLOCK");
     }

@@ -17,6 +17,11 @@ typedef struct {
 /* `detail` names the option, the error, and what the option needs. */
 typedef void realtime_refused(void *context, const char *detail);
 
+/* Under ordinary scheduling, Linux 6.12 and later lets a waking process with a short time slice go
+ * before others. It needs no right and gains no share of the processor; older kernels ignore it.
+ * Children do not inherit it. realtime_apply includes it. */
+void realtime_ask_for_short_slices(void);
+
 /* Applies to this process what the system allows. *other_cpus becomes the processors that are left
  * for the management process. */
 void realtime_apply(const realtime_options *options, realtime_refused *refused, void *context,

@@ -127,6 +127,7 @@ static void announce(safety_process *self) {
                compiled->checksum);
     }
     fflush(stdout);
+    clearerr(stdout); /* A line that nobody reads does not make the run a failure. */
     if (!self->gateway.stopping) {
         supervisor_tell_ready(&self->service_manager);
     }

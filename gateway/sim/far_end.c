@@ -147,6 +147,7 @@ const char *far_end_init(far_end *self, const plan *gateway, bool with_ports) {
     self->plans[0] = (plan){.name = gateway->name,
                             .checksum = "",
                             .max_delay_us = MAX_DELAY_US,
+                            .plays_separate_devices = true,
                             .ports = gateway->ports,
                             .port_count = gateway->port_count};
     if (!mirror_connections(self) || !mirror_signals(self)) {

@@ -113,7 +113,8 @@ def test_two_gateways_talk_over_eap_and_tshark_reads_it(start_gateway, tmp_path)
         gateways = start_gateway(near), start_gateway(far, name="far")
 
         def relay_until_data_flows():
-            for _ in range(20):
+            # More than arrive during a status call, or the relay would fall ever further behind.
+            for _ in range(200):
                 datagrams.append(tap.recv(2048))
                 tap.sendto(datagrams[-1], address(far["ports"]["plant"]["listen"]))
             return gateways[1].status()["connections"]["line"]["receive"]["no_stop"]["value"]

@@ -22,6 +22,7 @@ from soak_plant import BRIDGES, destination_of, source_of
 DURATION_S = 60 * float(os.environ.get("SAFESPAN_SOAK_MINUTES", 0))
 RECOVERY_S = 90
 CLOCK_OFFSETS_S = [-3600, 86400, 0, -10 * 365 * 86400, 3600, 20 * 365 * 86400]
+ROUNDS_TO_JUDGE_MEMORY = 30
 GROWTH_LIMIT_KIB = {"safety": 64, "management": 512}
 
 
@@ -168,14 +169,13 @@ def use_of(pid):
     return {"pid": pid, "descriptors": min(counts), "heap_kib": heap_kib}
 
 
-def check_for_leaks(uses):
+def check_memory(uses):
     """Over each process's longest life, from a third of it on, when its caches are full."""
     for name, limit_kib in GROWTH_LIMIT_KIB.items():
         pid, _ = Counter(use[name]["pid"] for use in uses).most_common(1)[0]
         life = [use[name] for use in uses if use[name]["pid"] == pid]
         first, last = life[len(life) // 3], life[-1]
         print(f"{name}, over {len(life) - len(life) // 3} rounds: {first} to {last}")
-        assert len({use[name]["descriptors"] for use in uses}) == 1
         assert last["heap_kib"] - first["heap_kib"] <= limit_kib
 
 
@@ -218,4 +218,7 @@ def test_soak(processes, tmp_path, start_gateway):
         dict(soak.done),
         f"{soak.watcher.values} values judged, {soak.stored_faults().total()} faults stored",
     )
-    check_for_leaks(soak.uses)
+    for name in GROWTH_LIMIT_KIB:
+        assert len({use[name]["descriptors"] for use in soak.uses}) == 1, name
+    if soak.done["rounds"] >= ROUNDS_TO_JUDGE_MEMORY:
+        check_memory(soak.uses)

@@ -2,12 +2,6 @@
 
 #include "gateway/canopen/gate.h"
 
-ss_channels can_link_channels(const port_link *link) {
-    ss_channels channels = {0};
-    link->protocol->channels(link->connection, &channels);
-    return channels;
-}
-
 can_listeners *can_listeners_bind(const port *described, arena *memory) {
     can_listeners *listeners = arena_alloc(memory, 1, sizeof *listeners);
     can_listener *unused =
@@ -17,7 +11,7 @@ can_listeners *can_listeners_bind(const port *described, arena *memory) {
     }
     /* Backwards, so that each list is in the order of the links. */
     for (size_t i = described->link_count; i-- > 0;) {
-        ss_channels channels = can_link_channels(&described->links[i]);
+        ss_channels channels = port_link_channels(&described->links[i]);
         for (uint32_t k = 0; k < channels.receive_count; k++) {
             uint32_t identifier = channels.receive[k] & SS_CAN_IDENTIFIER_MASK;
             *unused = (can_listener){&described->links[i], listeners->first[identifier]};

@@ -16,8 +16,6 @@ typedef struct {
     const can_listener *first[CAN_IDENTIFIER_COUNT];
 } can_listeners;
 
-ss_channels can_link_channels(const port_link *link);
-
 /* NULL if `memory` is exhausted. */
 can_listeners *can_listeners_bind(const port *described, arena *memory);
 

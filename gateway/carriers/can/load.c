@@ -2,6 +2,8 @@
 
 #include "gateway/carriers/can/message.h"
 
+#include <sys/param.h>
+
 enum {
     HIGH_LOAD_PERCENT = 70,
     FULL_LOAD_PERCENT = 100,
@@ -13,15 +15,11 @@ static ss_analysis analyse(const port_link *link) {
     return analysis;
 }
 
-static uint64_t larger(uint64_t first, uint64_t second) {
-    return first > second ? first : second;
-}
-
 void can_check_load(const port *described, uint32_t bitrate, const ss_problem_sink *problems) {
     uint64_t bits_per_second = 0;
     for (size_t i = 0; i < described->link_count; i++) {
         ss_analysis analysis = analyse(&described->links[i]);
-        size_t octets = (size_t)larger(analysis.send_frame_octets, analysis.receive_frame_octets);
+        size_t octets = MAX(analysis.send_frame_octets, analysis.receive_frame_octets);
         bits_per_second += analysis.frames_per_second * can_frame_bits(octets);
     }
     uint64_t percent = bitrate > 0 ? bits_per_second * FULL_LOAD_PERCENT / bitrate : 0;
@@ -46,7 +44,7 @@ uint64_t can_queue_delay_us(const port *described, uint64_t max_queue_us) {
     uint64_t tolerated_us = 0;
     for (size_t i = 0; i < described->link_count; i++) {
         ss_analysis analysis = analyse(&described->links[i]);
-        tolerated_us = larger(tolerated_us, ss_bound_total_us(&analysis.send_fault));
+        tolerated_us = MAX(tolerated_us, ss_bound_total_us(&analysis.send_fault));
     }
     return ss_earlier(tolerated_us, max_queue_us);
 }

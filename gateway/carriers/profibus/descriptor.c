@@ -89,14 +89,14 @@ static void check_timing(const fdl_settings *bus, const ss_problem_sink *problem
 
 /* The station at a link's other end; FDL_BROADCAST if it only broadcasts. */
 static uint8_t peer_of(const port_link *link) {
-    ss_channels channels = profibus_link_channels(link);
+    ss_channels channels = port_link_channels(link);
     return channels.receive_count > 0 ? fdl_channel_source(channels.receive[0])
                                       : fdl_channel_destination(channels.send[0]);
 }
 
 static void check_link(const port *described, size_t index, const ss_problem_sink *problems) {
     const fdl_settings *bus = &((const profibus_settings *)described->settings)->bus;
-    ss_channels channels = profibus_link_channels(&described->links[index]);
+    ss_channels channels = port_link_channels(&described->links[index]);
     uint8_t own = fdl_channel_source(channels.send[0]);
     uint8_t peer = peer_of(&described->links[index]);
     ss_problem problem = {.subject = index};

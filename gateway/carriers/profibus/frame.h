@@ -27,7 +27,6 @@ enum {
     FDL_STATUS = 9,
     FDL_SRD_LOW = 12, /* This and all above it ask for data in reply. */
 
-    FDL_STATION_MASK = 0x30,
     FDL_NOT_READY = 0x10,
     FDL_READY = 0x20,
     FDL_IN_RING = 0x30,

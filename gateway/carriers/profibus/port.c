@@ -45,12 +45,6 @@ static const fdl_settings *bus_of(const port *described) {
     return &((const profibus_settings *)described->settings)->bus;
 }
 
-ss_channels profibus_link_channels(const port_link *link) {
-    ss_channels channels = {0};
-    link->protocol->channels(link->connection, &channels);
-    return channels;
-}
-
 /* How long the kernel may take to get rid of what it held at some moment. */
 static uint64_t drain_limit_us(const fdl_settings *bus) {
     return ss_ms_to_us(bus->max_wait_ms) / 2 +
@@ -66,7 +60,7 @@ uint64_t profibus_delay_us(const port *described) {
 void *profibus_bind(const port *described, arena *memory) {
     ss_channels *table = arena_alloc(memory, described->link_count, sizeof *table);
     for (size_t i = 0; table != NULL && i < described->link_count; i++) {
-        table[i] = profibus_link_channels(&described->links[i]);
+        table[i] = port_link_channels(&described->links[i]);
     }
     return table;
 }

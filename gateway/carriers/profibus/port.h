@@ -24,8 +24,6 @@ typedef struct {
 extern const carrier profibus_carrier;
 extern const ss_cause profibus_causes[FDL_EVENT_COUNT];
 
-ss_channels profibus_link_channels(const port_link *link);
-
 /* The carrier's functions of the same names; see gateway/carriers/carrier.h. */
 uint64_t profibus_delay_us(const port *described);
 void *profibus_bind(const port *described, arena *memory);

@@ -16,7 +16,6 @@ enum {
     SERIAL_BATCHES_AT_ONCE = 4, /* Eight frames, the smallest queue among common adapters. */
     BUS_LEAD_US = 2000,
     POLL_US = 500,
-    SETTLING_US = 20000,
     SET_UP_ANSWER_US = 250000,
     READ_OCTETS = 1024,
     MAX_READS = 256,
@@ -120,12 +119,6 @@ void slcan_ready(port *self, unsigned watch, unsigned events, uint64_t now_us) {
     }
 }
 
-bool slcan_send(port *self, port_link *link, const ss_frame *frames, size_t count,
-                uint64_t now_us) {
-    (void)self;
-    return canopen_may_send(link, frames) && can_outbox_keep(link, frames, count, now_us);
-}
-
 /* Returns how many octets the kernel still holds. */
 static size_t forget_departed_writes(slcan_session *session) {
     size_t pending = session->write_count > 0 ? stream_pending_octets(&session->line) : 0;
@@ -188,7 +181,7 @@ static bool write_set_up(port *self, uint64_t now_us) {
     session->set_up_due = !write_text(self, text, (size_t)length, now_us);
     session->set_up_us = now_us;
     if (!session->set_up_due) {
-        session->settled_us = ss_earlier(session->settled_us, now_us + SETTLING_US);
+        session->settled_us = ss_earlier(session->settled_us, now_us + SLCAN_SETTLING_US);
     }
     return !session->set_up_due;
 }
@@ -256,6 +249,20 @@ static bool may_write_unasked(const port *self, uint64_t now_us) {
     const slcan_session *session = self->state;
     return !session->line.is_serial && now_us < give_up_us(self) &&
            session->accepted_octets - session->departed_octets <= TCP_MAX_PENDING_OCTETS;
+}
+
+bool slcan_send(port *self, port_link *link, const ss_frame *frames, size_t count,
+                uint64_t now_us) {
+    if (!canopen_may_send(link, frames) || !can_outbox_keep(link, frames, count, now_us)) {
+        return false;
+    }
+    /* With several links, the end of the turn decides which goes first. */
+    const slcan_session *session = self->state;
+    if (self->link_count == 1 && session->canopen.outgoing.count == 0 &&
+        may_write_unasked(self, now_us)) {
+        flush(self, 0, now_us);
+    }
+    return true;
 }
 
 uint64_t slcan_service(port *self, uint64_t now_us) {

@@ -5,6 +5,10 @@
 #include "gateway/canopen/settings.h"
 #include "gateway/carriers/stream.h"
 
+enum {
+    SLCAN_SETTLING_US = 20000 /* After the set-up, frames may still be old ones of the adapter. */
+};
+
 /* The descriptor's parameter table explains each field. */
 typedef struct {
     canopen_port_settings canopen;

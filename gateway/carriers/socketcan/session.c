@@ -68,7 +68,7 @@ void *socketcan_bind(const port *described, arena *memory) {
     *bound = (tables){.listeners = listeners, .filters = filters};
     bool added[CAN_IDENTIFIER_COUNT] = {false};
     for (size_t i = 0; i < described->link_count; i++) {
-        ss_channels channels = can_link_channels(&described->links[i]);
+        ss_channels channels = port_link_channels(&described->links[i]);
         add_filters(bound, channels.receive, channels.receive_count, added);
         add_filters(bound, channels.send, channels.send_count, added); /* For their echoes. */
     }
