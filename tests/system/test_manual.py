@@ -40,6 +40,7 @@ def test_every_page_is_linked_from_another():
 def test_troubleshooting_names_real_causes():
     reference = (PROJECT / "docs/reference.md").read_text()
     causes = set(re.findall(r"^\| `([\w-]+)` \| (?:fault|warning) \|", reference, re.M))
-    lists = re.findall(r"^Causes: (.*?)\.$", prose_of(PROJECT / "docs/troubleshooting.md"), re.M | re.S)
+    page = prose_of(PROJECT / "docs/troubleshooting.md")
+    lists = re.findall(r"^Causes: (.*?)\.$", page, re.M | re.S)
     named = set(re.findall(r"`(.+?)`", "".join(lists)))
     assert named and named - causes == set()
