@@ -9,8 +9,9 @@ const char *shared_path(const char *name) {
     static char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/../shared/%s", PROJECT_DIR, name);
     if (access(path, R_OK) != 0) {
-        cr_log_warn("skipped: ../shared/%s is not there", name);
-        cr_skip_test("../shared/%s is not there", name);
+        /* Criterion shows no reason for a skip, and a warning in its log would fail the program. */
+        fprintf(stderr, "skipped: ../shared/%s is not there\n", name);
+        cr_skip_test();
     }
     return path;
 }

@@ -70,7 +70,6 @@
 #define cr_expect_arr_eq cr_assert_arr_eq
 #define cr_expect_arr_neq cr_assert_arr_neq
 
-#define cr_log_warn(...) (fprintf(stderr, __VA_ARGS__), fputc('\n', stderr))
 #define cr_skip_test(...) exit(EXIT_SUCCESS)
 
 #endif

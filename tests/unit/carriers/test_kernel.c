@@ -13,6 +13,7 @@
 #include <net/if.h>
 #include <sched.h>
 #include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -75,7 +76,8 @@ Test(kernel, a_profibus_station_ignores_what_waited_in_its_adapter, .fini = benc
 static void make_interface(struct ifreq request) {
     int device = unshare(CLONE_NEWNET) == 0 ? open("/dev/net/tun", O_RDWR) : -1;
     if (device < 0 || ioctl(device, TUNSETIFF, &request) != 0) {
-        cr_skip_test("it needs a network namespace and /dev/net/tun");
+        fputs("skipped: it needs a network namespace and /dev/net/tun\n", stderr);
+        cr_skip_test();
     }
     int any = socket(AF_INET, SOCK_DGRAM, 0);
     socket_address address;
