@@ -1,5 +1,6 @@
 /* Reads a request's query and JSON body. */
 #include "gateway/api/route.h"
+#include "gateway/config/source.h"
 #include "gateway/support/spelling.h"
 #include "gateway/support/text_file.h"
 #include "web/json.h"
@@ -24,6 +25,14 @@ json_t *api_query(const api_request *request) {
     return query;
 }
 
+static void refuse_syntax(api_request *request, const char *text, const json_error_t *error) {
+    /* A limit's refusal has no position, and says enough itself. */
+    config_mistake found = error->position > 0 ? config_find_mistake(text, error)
+                                               : (config_mistake){.line = (size_t)error->line};
+    api_refuse(request, 400, "bad-json", "The body is not usable JSON: line %zu: %s.", found.line,
+               found.cause != NULL ? found.cause : error->text);
+}
+
 static bool parse_body(api_request *request) {
     if (request->body->size == 0) {
         request->members = json_object();
@@ -41,18 +50,15 @@ static bool parse_body(api_request *request) {
     }
     json_error_t error;
     request->members = web_json_parse(file.text, file.size, &error);
+    bool usable = json_is_object(request->members);
+    if (request->members == NULL) {
+        refuse_syntax(request, file.text, &error);
+    } else if (!usable) {
+        api_refuse(request, 400, "bad-json", "The body must be a JSON object.");
+    }
     explicit_bzero(file.text, file.size);
     text_file_free(&file);
-    if (request->members == NULL) {
-        api_refuse(request, 400, "bad-json", "The body is not usable JSON: line %d: %s.",
-                   error.line, error.text);
-        return false;
-    }
-    if (!json_is_object(request->members)) {
-        api_refuse(request, 400, "bad-json", "The body must be a JSON object.");
-        return false;
-    }
-    return true;
+    return usable;
 }
 
 static bool check_known(api_request *request, const char *key, const api_member *members) {

@@ -112,45 +112,58 @@ static const char *jansson_words(config_loader *loader, const json_error_t *erro
     return config_format(loader, "this is not JSON: %s", words);
 }
 
-static void explain_syntax(config_loader *loader, const char *text, const json_error_t *error) {
-    const char *end = text + error->position;
-    const char *last = last_before(text, end);
+config_mistake config_find_mistake(const char *text, const json_error_t *error) {
+    const char *last = last_before(text, text + error->position);
     const char *previous = last_before(text, last);
     enum json_error_code code = json_error_code(error);
-    const char *cause = jansson_words(loader, error);
-    const char *remedy = "look here and on the line before for a missing comma, quote or bracket";
-    if (text[strspn(text, BLANKS)] == '\0') {
-        cause = "the configuration is empty";
-        remedy = "the smallest one is {\"format\": 1}";
-    } else if (code == json_error_duplicate_key) {
-        cause = config_format(loader, "duplicate key: %s appears twice in one object",
-                              config_quote(loader, string_ending_at(loader, text, last)));
-        remedy = "remove or rename one of the two";
+    config_mistake found = {
+        .remedy = "look here and on the line before for a missing comma, quote or bracket"};
+    if (code == json_error_duplicate_key) {
+        found.remedy = "remove or rename one of the two";
     } else if (code == json_error_numeric_overflow) {
-        cause = "a number is too large for JSON";
-        remedy = "write a whole number of 64 bits in quotes";
+        found.cause = "a number is too large for JSON";
+        found.remedy = "write a whole number of 64 bits in quotes";
     } else if (code == json_error_null_character || code == json_error_null_byte_in_key) {
-        cause = "a text has a NUL character in it";
-        remedy = "remove the \\u0000";
+        found.cause = "a text has a NUL character in it";
+        found.remedy = "remove the \\u0000";
     } else if (code == json_error_premature_end_of_input) {
-        cause = "the text ends before the configuration does";
-        remedy = "look for a missing closing bracket or quote, or a file that was cut short";
+        found.remedy = "look for a missing closing bracket or quote, or a file that was cut short";
     } else if (*last == '/' || *last == '#') {
-        cause = "JSON has no comments";
-        remedy = "move the comment into a \"note\", which any object may have";
+        found.cause = "JSON has no comments";
+        found.remedy = "move the comment into a \"note\", which any object may have";
     } else if ((*last == '}' || *last == ']') && *previous == ',') {
-        cause = config_format(loader, "JSON allows no trailing comma before the closing %c", *last);
-        remedy = "remove the comma";
+        found.cause = *last == '}' ? "JSON allows no trailing comma before the closing }"
+                                   : "JSON allows no trailing comma before the closing ]";
+        found.remedy = "remove the comma";
         last = previous;
     } else if (*last == '\'' || strstr(error->text, "\u201C") || strstr(error->text, "\u201D")) {
-        cause = "JSON knows only straight double quotes";
-        remedy = "replace single and typographic quotes with \"";
+        found.cause = "JSON knows only straight double quotes";
+        found.remedy = "replace single and typographic quotes with \"";
     } else if (strstr(error->text, "invalid token") != NULL && isalpha((unsigned char)*last)) {
-        remedy = "put text in quotes; the only bare words are true, false and null";
+        found.remedy = "put text in quotes; the only bare words are true, false and null";
     } else if (strstr(error->text, "near 'x") || strstr(error->text, "near 'X")) {
-        remedy = "write a hexadecimal number in quotes, as \"0x101\"";
+        found.remedy = "write a hexadecimal number in quotes, as \"0x101\"";
     }
-    config_error(loader, NULL, cause, remedy)->line = line_of(text, last);
+    found.line = line_of(text, last);
+    return found;
+}
+
+static void explain_syntax(config_loader *loader, const char *text, const json_error_t *error) {
+    config_mistake found = config_find_mistake(text, error);
+    enum json_error_code code = json_error_code(error);
+    if (text[strspn(text, BLANKS)] == '\0') {
+        found.cause = "the configuration is empty";
+        found.remedy = "the smallest one is {\"format\": 1}";
+    } else if (code == json_error_duplicate_key) {
+        const char *key = string_ending_at(loader, text, last_before(text, text + error->position));
+        found.cause = config_format(loader, "duplicate key: %s appears twice in one object",
+                                    config_quote(loader, key));
+    } else if (code == json_error_premature_end_of_input) {
+        found.cause = "the text ends before the configuration does";
+    } else if (found.cause == NULL) {
+        found.cause = jansson_words(loader, error);
+    }
+    config_error(loader, NULL, found.cause, found.remedy)->line = found.line;
 }
 
 void config_parse(config_loader *loader, const char *text) {

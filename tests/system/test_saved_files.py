@@ -94,7 +94,8 @@ def test_the_gateway_and_its_simulator_take_the_same(start_gateway, processes, t
         (problem,) = admin.ok("POST", "/config/preview", save(mistake))["problems"]
         assert problem["line"] == 2 and cause in problem["cause"]
         refusal = admin.call("PUT", "/config", save(f'{{"config": {mistake}}}')).json["error"]
-        assert re.search("line [23]:", refusal["message"])
+        words = cause.replace(" key: ", ".*key.*")
+        assert re.search(f"line 2: .*{words}", refusal["message"])
 
 
 @pytest.mark.parametrize("command", ["check", "sim", "activate", "run --web off --config"])
