@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define BLANKS " \t\r"
+
 enum {
     MAX_WORDS = 4,
     MAX_DURATION_MS = 3600 * 1000,
@@ -25,7 +27,8 @@ const char console_help[] =
     "  restart CONNECTION            the device forgets its connection, as after a power cut\n"
     "  inject CONNECTION ERROR [MS]  spoils the device's next frame, or all for MS; ERROR is\n"
     "                                corruption, repetition, order, loss, delay, insertion,\n"
-    "                                masquerade or addressing";
+    "                                masquerade or addressing\n"
+    "Put a name that has a blank in double quotes, and \\ before a quote or \\ within them.";
 
 typedef struct {
     simulator *devices;
@@ -139,17 +142,40 @@ static const struct {
     {"restore", 2, 2, restore}, {"restart", 2, 2, restart},     {"inject", 3, 4, inject},
 };
 
+/* Ends the word that starts at `next`, without its quotes. Returns where the rest of the line
+ * starts, or NULL if a quote stays open. */
+static char *cut_word(char *next) {
+    char *end = next;
+    if (*next == '"') {
+        for (next++; *next != '"'; *end++ = *next++) {
+            next += *next == '\\';
+            if (*next == '\0') {
+                return NULL;
+            }
+        }
+    } else {
+        end = next += strcspn(next, BLANKS);
+    }
+    next += *next != '\0';
+    *end = '\0';
+    return next;
+}
+
 void console_execute(simulator *devices, const plan *gateway, char *line) {
     const char *words[MAX_WORDS + 1] = {0};
     size_t count = 0;
-    char *rest = NULL;
-    while (count <= MAX_WORDS &&
-           (words[count] = strtok_r(count == 0 ? line : NULL, " \t\r", &rest)) != NULL) {
-        count++;
-    }
-    if (count == 0 || words[0][0] == '#') {
+    line += strspn(line, BLANKS);
+    if (*line == '\0' || *line == '#') {
         return;
     }
+    do {
+        words[count++] = line;
+        if ((line = cut_word(line)) == NULL) {
+            log_error("word %zu of the command lacks its closing quote", count);
+            return;
+        }
+        line += strspn(line, BLANKS);
+    } while (count <= MAX_WORDS && *line != '\0');
     if (strcmp(words[0], "help") == 0) {
         puts(console_help);
         return;

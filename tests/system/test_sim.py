@@ -97,12 +97,21 @@ def test_wrong_commands_are_explained_and_change_nothing(processes, tmp_path):
         ("inject guard loss soon", "whole number"),
         ("fail-safe valve", "sends no signal"),
         ("restart", "no such command"),
+        ('cut "guard', "word 2 of the command lacks its closing quote"),
+        ('set guard.speed "1\\', "word 3 of the command lacks its closing quote"),
         ("x" * 2000, "longer than"),
     ]:
         sim.type(command)
         harness.wait_for(lambda: reason in sim.process.errors(), reason)
     assert "ok:" not in sim.process.output()
     assert "sent guard.closed = false" in sim.process.output()
+
+
+def test_a_name_in_quotes_may_have_blanks_and_quotes(processes, tmp_path):
+    text = json.dumps(relaxed_press_cell()).replace("guard", r'19\" Tür')
+    sim = Sim(processes, tmp_path, json.loads(text), stdin=subprocess.PIPE)
+    sim.type(r'  set "19\" Tür.closed"  false ')
+    sim.expect('sent 19" Tür.closed = false')
 
 
 def test_it_runs_without_standard_input(processes, tmp_path):
