@@ -12,6 +12,8 @@ import subprocess
 import time
 from contextlib import closing
 
+import pytest
+
 import harness
 from ethernet import Network
 from harness import SAFESPAN, example, wait_for
@@ -187,6 +189,48 @@ def test_a_spoiled_store_is_named_and_not_changed(start_gateway, tmp_path, proce
         findings = parse(run.popen.wait(harness.PATIENCE_S), run.output())
         assert SPOILED.keys() & causes(findings) == {cause}
         assert path.read_bytes() == before, cause
+
+
+@pytest.mark.parametrize("size, cause", [("4m", "disk-full"), ("100m", "disk-tight")])
+def test_a_small_disk_in_memory_is_named(tmp_path, size, cause):
+    script = f'mount -t tmpfs -o size={size} none "$0" && exec "$@"'
+    on_it = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, tmp_path]
+    if subprocess.run([*on_it, "true"], capture_output=True).returncode != 0:
+        pytest.skip("a mount namespace cannot be made here")
+    findings = doctor(tmp_path / "state", program=(*on_it, SAFESPAN))
+    assert causes(findings, area="database") == [cause, "volatile", "absent"]
+
+
+def test_a_database_that_cannot_be_read_is_named(start_gateway, tmp_path):
+    gateway = start_gateway(example("press-cell.json"))
+    assert gateway.stop() == 0
+    with closing(sqlite3.connect(gateway.state / "safespan.db", isolation_level=None)) as holder:
+        holder.execute("PRAGMA locking_mode = EXCLUSIVE")
+        holder.execute("BEGIN EXCLUSIVE")
+        assert "locked" in causes(doctor(gateway.state), result="warning")
+    (tmp_path / "odd/safespan.db").mkdir(parents=True)
+    assert causes(doctor(tmp_path / "odd"), result="fault") == ["unreadable"]
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can give a folder away")
+def test_a_file_that_root_left_in_the_folder_is_named(tmp_path):
+    (tmp_path / "state").mkdir()
+    (tmp_path / "state/left").touch()
+    os.chown(tmp_path / "state", 12345, 12345)
+    assert "foreign-owner" in causes(doctor(tmp_path / "state"), result="warning")
+
+
+def test_a_gateway_that_is_outdated_or_silent_is_named(start_gateway, tmp_path):
+    old = shutil.copy(harness.RELEASE_SAFESPAN, tmp_path / "old")
+    gateway = start_gateway(example("press-cell.json"), prefix=(old,))
+    os.unlink(old)
+    assert causes(doctor(gateway.state), area="gateway") == ["running", "restart-pending"]
+    management = gateway.status()["processes"]["management"]
+    os.kill(management, signal.SIGSTOP)
+    try:
+        assert causes(doctor(gateway.state), area="gateway") == ["no-answer"]
+    finally:
+        os.kill(management, signal.SIGCONT)
 
 
 def test_the_table_gives_each_remedy_and_a_wrong_file_is_refused(tmp_path):
