@@ -44,7 +44,7 @@ class Broker:
 
     def __init__(self, processes, folder):
         folder.mkdir()
-        self.processes, self.folder = processes, folder
+        self.processes, self.folder, self._heard = processes, folder, 0
         self.port, self.certificate_port, self.reader_port = free_port(), free_port(), free_port()
         self.ca = make_identity(folder, "plant-ca")
         certificate, key = make_identity(folder, "localhost", self.ca)
@@ -81,10 +81,15 @@ class Broker:
             **changes,
         }
 
-    def received(self, leaf):
-        lines = [line.split(" ", 2) for line in self.reader.output().split("\n")[:-1]]
+    def heard_octets(self):
+        """An offset for `received`, after which it gives only later messages."""
+        self._heard += self.reader.output(self._heard).encode().rfind(b"\n") + 1
+        return self._heard
+
+    def received(self, leaf, topic="plant/cell", offset=0):
+        lines = [line.split(" ", 2) for line in self.reader.output(offset).split("\n")[:-1]]
         assert all(qos == "1" for _, qos, _ in lines)
-        return [json.loads(payload) for topic, _, payload in lines if topic == f"plant/cell/{leaf}"]
+        return [json.loads(payload) for full, _, payload in lines if full == f"{topic}/{leaf}"]
 
     def retained_state(self):
         command = [program("mosquitto_sub"), "-h", "127.0.0.1", "-p", str(self.reader_port)]

@@ -5,168 +5,29 @@ allocation at that stride. Each trial must end in the whole answer, an error, or
 process, and disturb no connection.
 """
 
-import http.client
+import io
 import json
 import os
+import re
 import shutil
 import signal
 import socket
 import sqlite3
 import time
-from contextlib import closing
+import zipfile
+from contextlib import closing, suppress
 
 import pytest
 
 import harness
+from failing_plant import BAD_PAIR, GOOD_PAIR, Plant, poll
 from fault_injection import build_injector, sweep, take_orders
-from peers import address
-from web_client import PASSWORD, Answer, Client, unverified_tls
-
-GOOD_PAIR, BAD_PAIR = b"t101101\rt1021FE\r", b"t101101\rt102101\r"
-
-
-def poll(condition, what):
-    """harness.wait_for at a pace that suits thousands of trials."""
-    deadline = time.monotonic() + harness.PATIENCE_S
-    while not (result := condition()):
-        assert time.monotonic() < deadline, f"timed out waiting for {what}"
-        time.sleep(0.008)
-    return result
-
-
-def configuration():
-    """A guard that the test plays, and an FSoE master and slave that must never notice."""
-    bus, one, other = (f"127.0.0.1:{harness.free_port()}" for _ in range(3))
-    bit, bare = {"octets": 1, "signals": {"on": {"bit": 0}}}, {"octets": 1}
-    fsoe = {"protocol": "fsoe", "slave_address": 1, "receive": bare}
-    srdo = {"cob_id_1": 0x101, "cob_id_2": 0x102, "sct_ms": 65535, "srvt_ms": 255, "receive": bit}
-    master = {"connection_id": 1, "watchdog_ms": 20000, "cycle_ms": 100, "on_fault": "signal"}
-    return {
-        "format": 1,
-        "max_delay_ms": 5000,
-        "ports": {
-            "can": {"carrier": "slcan", "device": f"tcp://{bus}", "bitrate": 250000},
-            "one": {"carrier": "udp", "listen": one, "peer": other},
-            "other": {"carrier": "udp", "listen": other, "peer": one},
-        },
-        "connections": {
-            "guard": {"protocol": "canopen-safety", "role": "consumer", "port": "can", **srdo},
-            "master": {**fsoe, "role": "master", "port": "one", "send": bit, **master},
-            "slave": {**fsoe, "role": "slave", "port": "other", "send": bare},
-        },
-        "routes": [{"from": "guard.on", "to": "master.on"}],
-    }
+from plant import Broker
+from web_client import PASSWORD, Client, unverified_tls
 
 
 def shape(value):
     return {key: shape(value[key]) for key in value} if isinstance(value, dict) else None
-
-
-class Plant:
-    def __init__(self, processes, folder, injector, web):
-        self.orders, environment = take_orders(injector, folder)
-        self.config = configuration()
-        with socket.create_server(address(self.config["ports"]["can"]["device"])) as server:
-            self.gateway = harness.Gateway(
-                processes, folder / "gateway", self.config, web, env=environment
-            )
-            self.bus = server.accept()[0]
-        self.database = sqlite3.connect(
-            self.gateway.state / "safespan.db", isolation_level=None, timeout=20
-        )
-        self.fed_at, self.pid = 0, self.status()["processes"]["management"]
-        self.gateway.wait_for_state("running", "master", "slave")
-        self.settle()
-        if web != "off":
-            self.client = Client(self.gateway).set_up()
-            token = self.client.ok("POST", "/tokens", {"name": "test"})["secret"]
-            self.bearer = {"Authorization": f"Bearer {token}"}
-
-    def query(self, statement):
-        return self.database.execute(statement).fetchall()
-
-    def count(self, rows):
-        return self.query(f"SELECT count(*) FROM {rows}")[0][0]
-
-    def control(self, **request):
-        """The body, or None after an error or the end of the process."""
-        try:
-            with socket.socket(socket.AF_UNIX) as connection:
-                connection.settimeout(harness.PATIENCE_S)
-                connection.connect(str(self.gateway.state / "control.sock"))
-                connection.sendall(json.dumps({"who": "test", **request}).encode() + b"\n")
-                line = connection.makefile().readline()
-        except ConnectionError:
-            return None
-        answer = json.loads(line) if line else {"code": 1, "body": {"error": "ended"}}
-        assert answer["code"] == 0 or answer["body"]["error"]
-        return answer["body"] if answer["code"] == 0 else None
-
-    def http(self, method, path, body=None, connection=None):
-        """The octets of the body, or None after an error or the end of the connection."""
-        try:
-            with closing(connection or self.client.connect()) as connection:
-                connection.request(method, f"/api/v1{path}", body and json.dumps(body), self.bearer)
-                answer = Answer(connection.getresponse())
-        except (OSError, http.client.HTTPException) as error:
-            assert not isinstance(error, TimeoutError)
-            return None
-        assert answer.status < 300 or (answer.status >= 422 and answer.json["error"]["message"])
-        return answer.body if answer.status < 300 else None
-
-    def status(self):
-        return poll(lambda: self.control(command="status"), "the status")
-
-    def settle(self):
-        """Ends a trial's trouble, waits until all is stored, and checks what holds after any."""
-        self.orders.disarm()
-        if time.monotonic() > self.fed_at + 10:
-            self.feed(GOOD_PAIR)
-
-        def stored():
-            status = self.status()
-            return status["store"]["ok"] and status["store"]["waiting"] == 0 and status
-
-        status = poll(stored, "the store to catch up")
-        if status["processes"]["management"] != self.pid:
-            assert self.orders.clean_ends == self.orders.starts - 1, "it crashed"
-            self.pid = status["processes"]["management"]
-        for name in ["master", "slave"]:
-            connection = status["connections"][name]
-            assert (connection["state"], connection["faults"]) == ("running", 0)
-        assert [name for name, in self.query("SELECT name FROM latches")] == (
-            status["latches"]["routes"]
-        )
-        return status
-
-    def feed(self, frames):
-        self.fed_at = time.monotonic()
-        self.bus.sendall(frames)
-
-    def wait_for_guard(self, state):
-        poll(lambda: self.status()["connections"]["guard"]["state"] == state, f"a guard {state}")
-
-    def trip(self):
-        self.feed(BAD_PAIR)
-        self.wait_for_guard("fault")
-
-    def release(self):
-        def flows():
-            self.feed(GOOD_PAIR)
-            self.control(command="acknowledge")
-            return self.status()["routes"][0]["valid"]
-
-        poll(flows, "the route to flow")
-
-    def finish(self):
-        self.settle()
-        assert self.query("PRAGMA integrity_check") == [("ok",)]
-        assert self.count("events WHERE cause = 'management-ended' AND value_1 != 0") == 0
-        assert self.count("events WHERE cause LIKE '%-damaged' OR cause = 'events-lost'") == 0
-        assert [path.name for path in self.gateway.state.glob("*damaged*")] == []
-        self.database.close()
-        assert self.gateway.stop() == 0
-        self.bus.close()
 
 
 @pytest.fixture(scope="module")
@@ -421,3 +282,152 @@ def test_restore(injector, processes, tmp_path):
 
     sweep(plant.orders, trial, "restore")
     plant.finish()
+
+
+@pytest.mark.parametrize("kind, name", [("eds", "canopen-device"), ("esi", "ethercat-subdevice")])
+def test_import(plant, kind, name):
+    file = harness.safespan(f"export-{kind}", harness.PROJECT / f"examples/{name}.json").stdout
+    whole = plant.http("POST", "/import", file.encode())
+    assert json.loads(whole)["devices"]
+
+    def trial(arm):
+        arm()
+        answer = plant.http("POST", "/import", file.encode())
+        plant.settle()
+        assert answer in (None, whole)
+
+    sweep(plant.orders, trial, f"import of an {kind.upper()} file")
+
+
+@pytest.fixture
+def fresh_plant(injector, processes, tmp_path):
+    """For what leaves a reporter on, or takes the longer the more history there is."""
+    plant = Plant(processes, tmp_path, injector, f"127.0.0.1:{harness.free_port()}")
+    yield plant
+    plant.finish()
+
+
+def test_metrics(fresh_plant):
+    plant = fresh_plant
+    plant.release()
+    assert plant.http("PATCH", "/reporting", {"metrics": {"enabled": True}})
+
+    def series(text):
+        return re.findall(rb"(?m)^safespan_(\S+) \S+$", text)
+
+    whole = series(plant.http("GET", "/metrics"))
+    assert len(whole) > 50
+
+    def trial(arm):
+        arm()
+        answer = plant.http("GET", "/metrics")
+        plant.settle()
+        # The end of the process is an event, which gets a series of its own.
+        assert answer is None or [it for it in series(answer) if b"events_total" not in it] == whole
+
+    sweep(plant.orders, trial, "metrics")
+
+
+def test_bundle(fresh_plant):
+    plant = fresh_plant
+    plant.release()
+    plant.trip()
+    poll(lambda: plant.count("recordings"), "a recording")
+    plant.release()
+
+    def names(octets):
+        with zipfile.ZipFile(io.BytesIO(octets)) as archive:
+            assert archive.testzip() is None
+            return {name.split("/", 1)[1] for name in archive.namelist()}
+
+    whole = names(plant.http("GET", "/bundle"))
+    events, changes = (plant.count(table) for table in ["events", "changes"])
+
+    def trial(arm):
+        plant.query(f"DELETE FROM events WHERE id > {events}")
+        plant.query(f"DELETE FROM changes WHERE id > {changes}")
+        arm()
+        answer = plant.http("GET", "/bundle")
+        plant.settle()
+        assert answer is None or names(answer) == whole
+
+    sweep(plant.orders, trial, "bundle")
+
+
+def test_syslog(fresh_plant):
+    """A change of the settings starts a new thread, which has to send that change."""
+    plant, heard = fresh_plant, set()
+    own_changes = "SELECT id FROM changes WHERE kind = 'reporting'"
+    with socket.socket(type=socket.SOCK_DGRAM) as collector:
+        collector.bind(("127.0.0.1", 0))
+        collector.setblocking(False)
+        host, port = collector.getsockname()
+        settings = dict(enabled=True, transport="udp", host=host, port=port)
+        assert plant.http("PATCH", "/reporting", {"syslog": settings})
+
+        def has_heard_all():
+            with suppress(BlockingIOError):
+                while message := collector.recv(4096):
+                    heard.update(map(int, re.findall(rb" change=(\d+) .* text=.", message)))
+            return heard >= {id for id, in plant.query(own_changes)}
+
+        def trial(arm):
+            facility = f"local{len(plant.query(own_changes)) % 8}"
+            arm()
+            plant.http("PATCH", "/reporting", {"syslog": {"facility": facility}})
+            poll(lambda: plant.orders.failures or has_heard_all(), "the change")
+            plant.settle()
+            poll(has_heard_all, "every change")
+
+        sweep(plant.orders, trial, "syslog")
+
+
+@pytest.fixture
+def broker(fresh_plant, processes, tmp_path):
+    broker = Broker(processes, tmp_path / "broker")
+    assert fresh_plant.http("PATCH", "/reporting", {"mqtt": broker.settings()})
+    poll(lambda: broker.received("state"), "the state")
+    return broker
+
+
+def test_mqtt_connecting(fresh_plant, broker):
+    plant = fresh_plant
+
+    def trial(arm):
+        topic, offset = f"plant/{plant.count('changes')}", broker.heard_octets()
+
+        def is_online():
+            return any(state["online"] for state in broker.received("state", topic, offset))
+
+        arm()
+        answer = plant.http("PATCH", "/reporting", {"mqtt": {"topic": topic}})
+        poll(lambda: plant.orders.failures or is_online(), "an outcome")
+        time.sleep(0.005)
+        plant.settle()
+        if answer is not None:
+            poll(is_online, "the state")
+
+    sweep(plant.orders, trial, "connecting to a broker")
+
+
+def test_mqtt_incident(fresh_plant, broker):
+    plant = fresh_plant
+
+    def trial(arm):
+        plant.release()
+        plant.settle()
+        plant.query("DELETE FROM streaks")
+        newest, offset = plant.query("SELECT max(id) FROM events")[0][0], broker.heard_octets()
+
+        def has_arrived():
+            incidents = broker.received("incidents", offset=offset)
+            return any(it["id"] > newest and it["cause"] == "inversion" for it in incidents)
+
+        arm()
+        plant.feed(BAD_PAIR)
+        poll(lambda: plant.orders.failures or has_arrived(), "an outcome")
+        time.sleep(0.005)
+        plant.settle()
+        poll(has_arrived, "the incident")
+
+    sweep(plant.orders, trial, "sending an incident")
