@@ -64,8 +64,12 @@ static int serve(management_options options, const char *web) {
     options.may_be_blank = strcmp(web, "off") != 0;
     options.stopping = on_stopping;
     options.context = &self;
-    if (uv_loop_init(&loop) != 0 || (self.manager = management_new(&loop, &options)) == NULL) {
+    bool has_loop = uv_loop_init(&loop) == 0;
+    if (!has_loop || (self.manager = management_new(&loop, &options)) == NULL) {
         log_error("cannot start the management process: out of memory or descriptors");
+        if (has_loop) {
+            uv_loop_close(&loop);
+        }
         return EXIT_UNUSABLE;
     }
     watch_signals(&self, &loop);
