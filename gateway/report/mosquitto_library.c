@@ -1,8 +1,11 @@
 #include "gateway/report/mosquitto_library.h"
 
+#include "gateway/management/memory.h"
+
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define LIBRARY_NAME "libmosquitto.so.1"
@@ -10,6 +13,37 @@
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static mosquitto_library library;
 static bool loaded;
+
+static void *allocate(size_t size, const char *file, int line) {
+    (void)file, (void)line;
+    return size > 0 ? memory_require(malloc(size)) : NULL;
+}
+
+static void release(void *block, const char *file, int line) {
+    (void)file, (void)line;
+    free(block);
+}
+
+static void *reallocate(void *block, size_t size, const char *file, int line) {
+    if (size == 0) {
+        release(block, file, line);
+        return NULL;
+    }
+    return memory_require(realloc(block, size));
+}
+
+/* OpenSSL sets its algorithms up once. One that met a lack of memory would stay missing, and fail
+ * every handshake for as long as the process lives. */
+static void set_openssl_memory_policy(void *handle) {
+    int (*set_functions)(void *(*)(size_t, const char *, int),
+                         void *(*)(void *, size_t, const char *, int),
+                         void (*)(void *, const char *, int)) = NULL;
+    void *function = dlsym(handle, "CRYPTO_set_mem_functions");
+    memcpy((void *)&set_functions, (const void *)&function, sizeof function);
+    if (set_functions != NULL) {
+        set_functions(allocate, reallocate, release);
+    }
+}
 
 /* NULL, or what went wrong. */
 static const char *load(void) {
@@ -31,6 +65,7 @@ static const char *load(void) {
         }
         memcpy(functions[i].member, (const void *)&function, sizeof function);
     }
+    set_openssl_memory_policy(handle);
     return library.lib_init() == MOSQ_ERR_SUCCESS ? NULL : "it does not start";
 }
 

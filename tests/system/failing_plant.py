@@ -2,6 +2,8 @@
 
 import http.client
 import json
+import os
+import signal
 import socket
 import sqlite3
 import time
@@ -125,6 +127,10 @@ class Plant:
             status["latches"]["routes"]
         )
         return status
+
+    def end_management(self):
+        os.kill(self.pid, signal.SIGUSR2)
+        poll(lambda: not os.path.exists(f"/proc/{self.pid}"), "it to end")
 
     def feed(self, frames):
         self.fed_at = time.monotonic()

@@ -9,6 +9,7 @@ from pathlib import Path
 ALLOCATION, WRITE = 1, 2
 NEVER = 1 << 60
 STRIDE = int(os.environ.get("SAFESPAN_FAULT_STRIDE", "0"))
+IS_PLAIN = os.environ.get("SAFESPAN_FAULT_ALLOCATOR") == "plain"
 SAMPLES = 2
 
 
@@ -29,9 +30,12 @@ class Orders(ctypes.Structure):
 
 def build_injector(folder):
     """Returns the value for LD_PRELOAD. A release build gets AddressSanitizer's allocator too,
-    which finds leaks and wrong frees."""
+    which finds leaks and wrong frees, unless the far quicker plain one is asked for."""
     library, source = folder / "fault_injector.so", Path(__file__).with_name("fault_injector.c")
-    subprocess.run(["cc", "-shared", "-fPIC", "-O1", "-o", library, source], check=True)
+    options = ["-shared", "-fPIC", "-O1", *["-DPLAIN_ALLOCATOR"] * IS_PLAIN]
+    subprocess.run(["cc", *options, "-o", library, source], check=True)
+    if IS_PLAIN:
+        return str(library)
     sanitizer = subprocess.check_output(["cc", "-print-file-name=libasan.so"], text=True).strip()
     return f"{library} {sanitizer}"
 
@@ -46,6 +50,7 @@ def take_orders(injector, folder):
         **os.environ,
         "LD_PRELOAD": injector,
         "ASAN_OPTIONS": "verify_asan_link_order=0:quarantine_size_mb=4",
+        "MALLOC_PERTURB_": "165",  # The plain allocator then spoils what is freed.
         "FAULT_ORDERS": str(path),
     }
 

@@ -69,22 +69,27 @@ static bool fails(int kind, int error) {
     return has_just_failed;
 }
 
-/* The sanitizer's, by name: dlsym would come back here while the sanitizer starts. */
-void *__interceptor_malloc(size_t size);
-void *__interceptor_calloc(size_t count, size_t size);
-void *__interceptor_realloc(void *block, size_t size);
-int __lsan_do_recoverable_leak_check(void);
+/* By name: dlsym would come back here while the sanitizer starts. */
+#ifdef PLAIN_ALLOCATOR
+#define NEXT(name) __libc_##name
+#else
+#define NEXT(name) __interceptor_##name
+#endif
+void *NEXT(malloc)(size_t size);
+void *NEXT(calloc)(size_t count, size_t size);
+void *NEXT(realloc)(void *block, size_t size);
+__attribute__((weak)) int __lsan_do_recoverable_leak_check(void);
 
 void *malloc(size_t size) {
-    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_malloc(size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : NEXT(malloc)(size);
 }
 
 void *calloc(size_t count, size_t size) {
-    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_calloc(count, size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : NEXT(calloc)(count, size);
 }
 
 void *realloc(void *block, size_t size) {
-    return fails(ALLOCATION, ENOMEM) ? NULL : __interceptor_realloc(block, size);
+    return fails(ALLOCATION, ENOMEM) ? NULL : NEXT(realloc)(block, size);
 }
 
 /* AddressSanitizer's would go past malloc. */
@@ -195,7 +200,7 @@ void _exit(int status) {
         given->ended_at_once = has_just_failed;
     }
     note_clean_end();
-    if (has_to_look) {
+    if (has_to_look && __lsan_do_recoverable_leak_check != NULL) {
         __lsan_do_recoverable_leak_check(); // NOLINT(bugprone-signal-handler,cert-sig30-c): it is
                                             // idle.
     }

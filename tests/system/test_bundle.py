@@ -1,21 +1,12 @@
 """The support bundle: all that it should hold, and none of the secrets planted for it."""
 
 import contextlib
-import io
 import json
 import sqlite3
-import zipfile
 
 from harness import free_port, safespan, wait_for
 from plant import Cell, cell_config, make_identity
-from web_client import PASSWORD, Client, start_with_web
-
-
-def unpack(octets):
-    """{name within the one folder: text}. Reading checks each file's CRC."""
-    with zipfile.ZipFile(io.BytesIO(octets)) as archive:
-        assert len({name.split("/")[0] for name in archive.namelist()}) == 1
-        return {name.split("/", 1)[1]: archive.read(name).decode() for name in archive.namelist()}
+from web_client import PASSWORD, Client, start_with_web, unpack_bundle
 
 
 def lines(text):
@@ -62,12 +53,12 @@ def test_a_bundle_holds_the_story_and_no_secret(start_gateway, tmp_path):
         (incident,) = admin.get("/incidents?connection=guard&kind=fault")["incidents"][:1]
         where = f"/incidents/{incident['id']}/recordings"
         recording = wait_for(lambda: admin.get(where)["recordings"], "a recording")[0]
-        bundles = {"api": unpack(admin.get("/bundle"))}
+        bundles = {"api": unpack_bundle(admin.get("/bundle"))}
         assert gateway.command("bundle", tmp_path / "running.zip").returncode == 0
         assert gateway.stop() == 0
     assert safespan("bundle", "--state", gateway.state, cwd=tmp_path).returncode == 0
-    bundles["running"] = unpack((tmp_path / "running.zip").read_bytes())
-    bundles["stopped"] = unpack(next(tmp_path.glob("safespan-bundle-*.zip")).read_bytes())
+    bundles["running"] = unpack_bundle((tmp_path / "running.zip").read_bytes())
+    bundles["stopped"] = unpack_bundle(next(tmp_path.glob("safespan-bundle-*.zip")).read_bytes())
 
     for how, files in bundles.items():
         assert [secret for secret in secrets if secret in "".join(files.values())] == [], how
@@ -88,7 +79,7 @@ def test_a_bundle_holds_the_story_and_no_secret(start_gateway, tmp_path):
 
     again = gateway.command("bundle", tmp_path / "running.zip")
     assert again.returncode == 2 and "exists" in again.stderr
-    assert unpack((tmp_path / "running.zip").read_bytes()) == bundles["running"]
+    assert unpack_bundle((tmp_path / "running.zip").read_bytes()) == bundles["running"]
 
 
 def test_a_long_history_comes_whole_and_damage_is_named(start_gateway, tmp_path):
@@ -105,7 +96,7 @@ def test_a_long_history_comes_whole_and_damage_is_named(start_gateway, tmp_path)
         database.execute("UPDATE revisions SET document = document || ' '")
     result = gateway.command("bundle", tmp_path / "bundle.zip")
     assert result.returncode == 1 and "configurations/ is not complete" in result.stderr
-    files = unpack((tmp_path / "bundle.zip").read_bytes())
+    files = unpack_bundle((tmp_path / "bundle.zip").read_bytes())
     assert len(json.loads(files["about.json"])["problems"]) == 1
     made_up = list(range(1500, 999, -1))
     assert [event["id"] for event in lines(files["events.jsonl"])][:501] == made_up

@@ -5,7 +5,6 @@ allocation at that stride. Each trial must end in the whole answer, an error, or
 process, and disturb no connection.
 """
 
-import io
 import json
 import os
 import re
@@ -14,7 +13,6 @@ import signal
 import socket
 import sqlite3
 import time
-import zipfile
 from contextlib import closing, suppress
 
 import pytest
@@ -23,7 +21,7 @@ import harness
 from failing_plant import BAD_PAIR, GOOD_PAIR, Plant, poll
 from fault_injection import build_injector, sweep, take_orders
 from plant import Broker
-from web_client import PASSWORD, Client, unverified_tls
+from web_client import PASSWORD, Client, unpack_bundle, unverified_tls
 
 
 def shape(value):
@@ -100,8 +98,7 @@ def test_restart(injector, processes, tmp_path):
 
     def trial(arm):
         arm()
-        os.kill(plant.pid, signal.SIGUSR2)
-        poll(lambda: not os.path.exists(f"/proc/{plant.pid}"), "it to end")
+        plant.end_management()
         poll(lambda: plant.control(command="status") or plant.orders.failures, "an outcome")
         assert plant.settle()["revision"] == 1
 
@@ -335,12 +332,14 @@ def test_bundle(fresh_plant):
     poll(lambda: plant.count("recordings"), "a recording")
     plant.release()
 
-    def names(octets):
-        with zipfile.ZipFile(io.BytesIO(octets)) as archive:
-            assert archive.testzip() is None
-            return {name.split("/", 1)[1] for name in archive.namelist()}
+    def filled(octets):
+        """The names of the files that are not empty, or None if the bundle admits to a gap."""
+        files = unpack_bundle(octets)
+        has_gap = json.loads(files["about.json"])["problems"] != []
+        return None if has_gap else {name for name in files if files[name]}
 
-    whole = names(plant.http("GET", "/bundle"))
+    whole = filled(plant.http("GET", "/bundle"))
+    assert "recordings.jsonl" in whole
     events, changes = (plant.count(table) for table in ["events", "changes"])
 
     def trial(arm):
@@ -349,7 +348,7 @@ def test_bundle(fresh_plant):
         arm()
         answer = plant.http("GET", "/bundle")
         plant.settle()
-        assert answer is None or names(answer) == whole
+        assert answer is None or filled(answer) in (None, whole)
 
     sweep(plant.orders, trial, "bundle")
 
@@ -391,16 +390,20 @@ def broker(fresh_plant, processes, tmp_path):
 
 
 def test_mqtt_connecting(fresh_plant, broker):
+    """In a new process, so that the libraries meet the failure while they set themselves up."""
     plant = fresh_plant
 
     def trial(arm):
+        assert plant.http("PATCH", "/reporting", {"mqtt": {"enabled": False}})
+        plant.end_management()
+        plant.settle()
         topic, offset = f"plant/{plant.count('changes')}", broker.heard_octets()
 
         def is_online():
             return any(state["online"] for state in broker.received("state", topic, offset))
 
         arm()
-        answer = plant.http("PATCH", "/reporting", {"mqtt": {"topic": topic}})
+        answer = plant.http("PATCH", "/reporting", {"mqtt": {"enabled": True, "topic": topic}})
         poll(lambda: plant.orders.failures or is_online(), "an outcome")
         time.sleep(0.005)
         plant.settle()

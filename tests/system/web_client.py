@@ -2,10 +2,12 @@
 
 import contextlib
 import http.client
+import io
 import json
 import re
 import ssl
 import subprocess
+import zipfile
 from urllib.parse import urlsplit
 
 import jsonschema
@@ -135,6 +137,13 @@ class Stream:
 
     def close(self):
         self._connection.close()
+
+
+def unpack_bundle(octets):
+    """{name within the one folder: text}. Reading checks each file's CRC."""
+    with zipfile.ZipFile(io.BytesIO(octets)) as archive:
+        assert len({name.split("/")[0] for name in archive.namelist()}) == 1
+        return {name.split("/", 1)[1]: archive.read(name).decode() for name in archive.namelist()}
 
 
 def unverified_tls():
