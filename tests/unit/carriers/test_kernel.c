@@ -36,6 +36,17 @@ int ioctl(int descriptor, unsigned long request, ...) {
     return result;
 }
 
+static int send_error; /* With which every datagram is refused; or 0. */
+
+// NOLINTNEXTLINE(readability-inconsistent-declaration-parameter-name): as above.
+ssize_t sendto(int descriptor, const void *octets, size_t size, int flags,
+               __CONST_SOCKADDR_ARG peer, socklen_t peer_size) {
+    errno = send_error;
+    return send_error != 0
+               ? -1
+               : syscall(SYS_sendto, descriptor, octets, size, flags, peer.__sockaddr__, peer_size);
+}
+
 static int open_terminal(char *name) {
     int far_end = posix_openpt(O_RDWR | O_NOCTTY);
     cr_assert(far_end >= 0 && unlockpt(far_end) == 0 &&
@@ -103,6 +114,19 @@ Test(kernel, a_peer_that_is_switched_off_does_not_block_the_others_on_a_udp_port
         sent += datagram_send(&own, &owner, &peers[i % 2], (const uint8_t *)"PDU", 3, 1);
     }
     cr_assert_eq(sent, 2000);
+}
+
+Test(kernel, a_passing_shortage_drops_a_datagram_and_is_no_outage) {
+    datagram_socket own = {.descriptor = socket(AF_INET, SOCK_DGRAM, 0)};
+    socket_address peer;
+    address_parse("127.0.0.1:9", &peer);
+    static const int errors[] = {EAGAIN, ENOBUFS, ENOMEM, EHOSTUNREACH};
+    for (size_t i = 0; i < SS_COUNT(errors); i++) {
+        cr_assert_str_empty(bench.log);
+        send_error = errors[i];
+        cr_assert_not(datagram_send(&own, &bench.port, &peer, (const uint8_t *)"PDU", 3, 1));
+    }
+    cr_assert_str_eq(bench.log, "report:port-unreachable ");
 }
 
 Test(kernel, an_interface_without_ethernet_frames_is_refused) {

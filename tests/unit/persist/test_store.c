@@ -1,9 +1,11 @@
 #include "gateway/management/database.h"
 #include "persist/backup.h"
 #include "persist/schema.h"
+#include "persist/sql.h"
 #include "tests/unit/persist/fixture.h"
 
 #include <stdio.h>
+#include <string.h>
 #include <sys/stat.h>
 
 TestSuite(store, .init = fixture_open, .fini = fixture_close);
@@ -119,6 +121,24 @@ Test(store, a_locked_one_opens_and_reads_but_does_not_write) {
     assert_ok(store_setting_set(database, "name", NULL));
     cr_assert_eq(store_setting_get(database, "name", &value), STORE_NOT_FOUND);
     store_close(other);
+}
+
+static int refuse_rollback(void *context, int action, const char *verb, const char *detail,
+                           const char *attached, const char *trigger) {
+    (void)context, (void)detail, (void)attached, (void)trigger;
+    return action == SQLITE_TRANSACTION && strcmp(verb, "ROLLBACK") == 0 ? SQLITE_DENY : SQLITE_OK;
+}
+
+Test(store, nothing_joins_a_transaction_whose_rollback_has_failed) {
+    sqlite3_set_authorizer(database->handle, refuse_rollback, NULL);
+    assert_ok(store_begin(database));
+    assert_ok(store_setting_set(database, "abandoned", "1"));
+    cr_assert_eq(store_end(database, STORE_FAILED), STORE_FAILED);
+    cr_assert_neq(store_setting_set(database, "refused", "1"), STORE_OK);
+    sqlite3_set_authorizer(database->handle, NULL, NULL);
+    assert_ok(store_setting_set(database, "kept", "1"));
+    fixture_reopen();
+    cr_assert_eq(query_number("SELECT group_concat(name) = 'kept' FROM settings"), 1);
 }
 
 Test(store, a_backup_replaces_the_contents_and_overwrites_no_file) {
