@@ -62,7 +62,7 @@ int main(int argc, char **argv) {
     }
     int status = dispatch(argc - 1, argv + 1);
     bool flushed = fflush(stdout) == 0;
-    if (ferror(stdout) && status == EXIT_SUCCESS) {
+    if (ferror(stdout)) {
         log_error("cannot write to standard output: %s",
                   flushed ? "a part of the output was lost" : strerror(errno));
         return EXIT_UNUSABLE;

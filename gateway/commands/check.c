@@ -51,8 +51,8 @@ static int run(int argc, char **argv) {
     }
     int status = loaded->plan != NULL ? EXIT_SUCCESS : EXIT_UNUSABLE;
     config_free(loaded);
-    if (!printed || fflush(stdout) != 0 || ferror(stdout)) {
-        log_error("the report could not be written");
+    if (!printed) {
+        log_unprinted();
         return EXIT_UNUSABLE;
     }
     return status;

@@ -22,7 +22,7 @@ static int examine(const safety_options *chosen, uint64_t seconds, bool as_json)
     json_decref(found.list);
     config_free(given);
     if (!printed) {
-        log_error("the findings could not be written");
+        log_unprinted();
         return EXIT_UNUSABLE;
     }
     return found.counts[FINDING_FAULT] == 0 ? EXIT_SUCCESS : EXIT_FAULT;

@@ -59,7 +59,7 @@ static int prove(const char *path, uint64_t seed, uint64_t fault_count, bool as_
                !run_with_progress(&trials, fault_count)) {
         log_error("%s: out of memory", path);
     } else if (as_json && !print_result_json(&trials)) {
-        log_error("the report could not be written");
+        log_unprinted();
     } else {
         if (!as_json) {
             campaign_print(&trials, path, stdout);

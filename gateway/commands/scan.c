@@ -158,10 +158,6 @@ static int scan_and_print(const plan *compiled, port_scan_request request, bool 
         print_text(result);
     }
     json_decref(result);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        log_error("the result could not be written");
-        return EXIT_UNUSABLE;
-    }
     return EXIT_SUCCESS;
 }
 

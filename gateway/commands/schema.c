@@ -30,8 +30,8 @@ static int run(int argc, char **argv) {
     if (parsed.done) {
         return parsed.exit_status;
     }
-    if (!(reference ? config_print_reference(stdout) : print_schema()) || ferror(stdout)) {
-        log_error("the result could not be written");
+    if (!(reference ? config_print_reference(stdout) : print_schema())) {
+        log_unprinted();
         return EXIT_UNUSABLE;
     }
     return EXIT_SUCCESS;

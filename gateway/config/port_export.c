@@ -45,10 +45,6 @@ static bool export_port(const port_export *self, plan *compiled, const char *pat
         return false;
     }
     self->write(compiled, chosen, stdout);
-    if (fflush(stdout) != 0 || ferror(stdout)) {
-        log_error("the device file could not be written");
-        return false;
-    }
     return true;
 }
 

@@ -18,3 +18,9 @@ void log_error(const char *format, ...) {
     }
     fprintf(stderr, "safespan: %s\n", message);
 }
+
+void log_unprinted(void) {
+    if (!ferror(stdout)) {
+        log_error("out of memory");
+    }
+}

@@ -5,4 +5,7 @@
 /* Writes "safespan: MESSAGE" as one line to standard error. */
 __attribute__((format(printf, 1, 2))) void log_error(const char *format, ...);
 
+/* After a result could not be printed. If standard output is at fault, main() says so instead. */
+void log_unprinted(void);
+
 #endif

@@ -1,11 +1,12 @@
 """The commands `check` and `schema`, as a user calls them."""
 import json
 import re
+import subprocess
 
 import jsonschema
 import pytest
 
-from harness import PROJECT, safespan
+from harness import PROJECT, SAFESPAN, safespan
 
 PRESS_CELL = PROJECT / "examples" / "press-cell.json"
 EXAMPLES = sorted((PROJECT / "examples").glob("*.json"))
@@ -134,3 +135,20 @@ def test_the_first_example_of_the_manual_is_valid():
 def test_the_reference_page_is_current():
     expected = safespan("schema", "--reference").stdout
     assert (PROJECT / "docs/reference.md").read_text() == expected, "run scripts/update-reference"
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--version"],
+        ["schema"],
+        ["check", "--json", PRESS_CELL],
+        ["prove", "--json", "--faults", "1", PRESS_CELL],
+        ["export-eds", PROJECT / "examples/canopen-device.json"],
+    ],
+)
+def test_output_that_finds_no_room_is_an_error(arguments):
+    with open("/dev/full", "w") as full:
+        result = subprocess.run([SAFESPAN, *arguments], stdout=full, stderr=subprocess.PIPE)
+    assert result.returncode == 2
+    assert re.fullmatch(rb"safespan: cannot write to standard output: .+\n", result.stderr)
