@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <pwd.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -219,6 +220,8 @@ __attribute__((constructor)) static void take_orders(int count, char **arguments
     if (count < 2 || strcmp(arguments[1], "manage") != 0 || path == NULL) {
         return;
     }
+    /* glibc 2.36 crashes if the first look-up of a name in a process finds no memory. */
+    (void)getpwuid(0);
     int file = open(path, O_RDWR | O_CLOEXEC);
     given = mmap(NULL, sizeof *given, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
     close(file);
