@@ -18,5 +18,7 @@ foreach(suite IN LISTS suites)
         add_test(NAME ${suite} COMMAND test_${suite} --jobs 1)
     endif()
 endforeach()
+# Lets its tests fail the loader's own allocations, beside jansson's.
+target_link_options(test_config PRIVATE -Wl,--wrap=calloc)
 
 add_subdirectory(fuzz)

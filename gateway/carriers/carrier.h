@@ -60,7 +60,7 @@ typedef struct {
     size_t link_state_size;
 
     /* Judges a port with all its links, before anything runs; parameters are in range already. A
-     * problem's subject is a link's index, or CARRIER_THE_PORT. */
+     * problem's subject is a link's index, CARRIER_THE_PORT, or CARRIER_NO_MEMORY. */
     void (*check)(const port *described, const ss_problem_sink *problems);
     /* Writes a text that is equal for two ports that cannot be open together, such as
      * "udp 127.0.0.1:20002", or "" if there is no such limit. Optional. */
@@ -104,6 +104,8 @@ typedef struct {
 } carrier;
 
 #define CARRIER_THE_PORT SIZE_MAX
+#define CARRIER_NO_MEMORY                                                                          \
+    (SIZE_MAX - 1) /* The check was not made, which says nothing of the port. */
 
 /* Every carrier, by folder name; NULL-terminated. */
 extern const carrier *const carriers[];

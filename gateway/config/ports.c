@@ -179,6 +179,9 @@ static void relay_port_problem(void *context, const ss_problem *problem) {
     const port_link *links = self->described.links;
     const config_place *place = self->object.place;
     ss_problem located = *problem;
+    if (problem->subject == CARRIER_NO_MEMORY) {
+        config_need(check->compiler->loader, NULL);
+    }
     if (problem->subject < self->described.link_count) {
         const port_link *link = &links[problem->subject];
         const config_object *connection = &connections[link->connection_index].object;

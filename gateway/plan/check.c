@@ -39,8 +39,13 @@ static const char *check_connection(const plan *compiled, uint32_t index) {
     return check_links(compiled, connection);
 }
 
-static void note_error(void *found_error, const ss_problem *problem) {
-    *(bool *)found_error |= !problem->warning;
+static void note_error(void *context, const ss_problem *problem) {
+    const char **error = context;
+    if (problem->subject == CARRIER_NO_MEMORY) {
+        *error = "out of memory";
+    } else if (!problem->warning) {
+        *error = "a carrier does not accept a port's parameters";
+    }
 }
 
 static const char *check_ports(const plan *compiled, arena *memory) {
@@ -54,10 +59,10 @@ static const char *check_ports(const plan *compiled, arena *memory) {
             ss_parameters_find_invalid(&planned->carrier->port_parameters, 0, planned->settings)) {
             return "a port's name or parameter is out of range";
         }
-        bool found_error = false;
-        planned->carrier->check(&ports[i], &(ss_problem_sink){note_error, &found_error});
-        if (found_error) {
-            return "a carrier does not accept a port's parameters";
+        const char *error = NULL;
+        planned->carrier->check(&ports[i], &(ss_problem_sink){note_error, (void *)&error});
+        if (error != NULL) {
+            return error;
         }
     }
     return NULL;

@@ -395,6 +395,7 @@ def test_mqtt_connecting(fresh_plant, broker):
 
     def trial(arm):
         assert plant.http("PATCH", "/reporting", {"mqtt": {"enabled": False}})
+        plant.settle()
         plant.end_management()
         plant.settle()
         topic, offset = f"plant/{plant.count('changes')}", broker.heard_octets()

@@ -20,9 +20,7 @@ static bool can_share_peer(const port *described, const udp_route *one, const ud
 static void check_shared_peers(const port *described, const ss_problem_sink *problems) {
     udp_route *routes = calloc(described->link_count + 1, sizeof *routes);
     if (routes == NULL) {
-        ss_add_problem(problems, (ss_problem){.cause = "there is not enough memory to check it",
-                                              .remedy = "Free some memory and try again.",
-                                              .subject = CARRIER_THE_PORT});
+        ss_add_problem(problems, (ss_problem){.subject = CARRIER_NO_MEMORY});
         return;
     }
     for (size_t i = 0; i < described->link_count; i++) {

@@ -98,10 +98,16 @@ Test(text, the_list_of_errors_has_an_end) {
     json_decref(document);
 }
 
-static size_t allocations_left;
+static size_t allocations_left = SIZE_MAX;
 
 static void *failing_malloc(size_t size) {
     return allocations_left-- == 0 ? NULL : malloc(size);
+}
+
+void *__real_calloc(size_t count, size_t size);
+
+void *__wrap_calloc(size_t count, size_t size) {
+    return allocations_left-- == 0 ? NULL : __real_calloc(count, size);
 }
 
 Test(text, running_out_of_memory_gives_no_result_or_the_right_one) {
@@ -117,8 +123,9 @@ Test(text, running_out_of_memory_gives_no_result_or_the_right_one) {
         failed = allocations_left > failing;
         refusals += loaded == NULL;
         wrong_results +=
-            loaded != NULL && (strcmp(loaded->plan->checksum, right->plan->checksum) != 0 ||
-                               !json_equal(loaded->effective, right->effective));
+            loaded != NULL &&
+            (loaded->plan == NULL || strcmp(loaded->plan->checksum, right->plan->checksum) != 0 ||
+             !json_equal(loaded->effective, right->effective));
         config_free(loaded);
     }
     json_set_alloc_funcs(malloc, free);
