@@ -147,8 +147,7 @@ static store_result check_thoroughly(store *database) {
 }
 
 store_result store_check_thoroughly(store *database) {
-    store_release_memory(database);
-    return sql_leave_if_damaged(database, check_thoroughly(database));
+    return sql_examine(database, check_thoroughly);
 }
 
 store_result store_replace(store *database, store *source) {

@@ -1,5 +1,6 @@
 #include "persist/sql.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -170,7 +171,15 @@ store_result sql_change(store *database, sql_query query) {
     return require(database, result, sqlite3_changes(database->handle) > 0);
 }
 
-store_result sql_leave_if_damaged(store *database, store_result verdict) {
+store_result sql_examine(store *database, store_result (*check)(store *database)) {
+    /* Pages in the cache would hide what has become of the file. */
+    sqlite3_db_release_memory(database->handle);
+    errno = 0;
+    store_result verdict = check(database);
+    /* SQLite's checks word a page for which there was no memory like one that is damaged. */
+    if (verdict == STORE_DAMAGED && errno == ENOMEM) {
+        return sql_fail(database, STORE_FAILED, "out of memory");
+    }
     if (verdict == STORE_DAMAGED) {
         sqlite3_db_config(database->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     }

@@ -54,8 +54,9 @@ store_result sql_change(store *database, sql_query query);
 /* Several statements without values. */
 store_result sql_script(store *database, const char *script);
 
-/* Returns the verdict of a check. After STORE_DAMAGED, closing leaves the file as it is. */
-store_result sql_leave_if_damaged(store *database, store_result verdict);
+/* Runs a check on the file, and returns its verdict. After STORE_DAMAGED, closing leaves the file
+ * as it is. */
+store_result sql_examine(store *database, store_result (*check)(store *database));
 
 /* The path in a form that SQLite cannot take for a URI or for ":memory:". False if it is too long.
  */

@@ -152,16 +152,19 @@ bool store_take_suspicion(store *database) {
     return met_damage;
 }
 
-store_result store_check(store *database) {
+static store_result check_quickly(store *database) {
     char *verdict = NULL;
-    store_release_memory(database); /* Pages in the cache would hide what has become of the file. */
     store_result result = read_text(database, SQL_PLAIN("PRAGMA quick_check(1)"), &verdict);
     if (verdict != NULL && strcmp(verdict, "ok") != 0) {
         const char *last_line = strrchr(verdict, '\n');
         result = sql_fail(database, STORE_DAMAGED, "%s", last_line ? last_line + 1 : verdict);
     }
     free(verdict);
-    return sql_leave_if_damaged(database, result);
+    return result;
+}
+
+store_result store_check(store *database) {
+    return sql_examine(database, check_quickly);
 }
 
 store_result store_setting_get(store *database, const char *name, char **value) {
