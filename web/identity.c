@@ -47,15 +47,14 @@ void web_identity_free(web_identity *identity) {
     mbedtls_pk_free(&identity->key);
 }
 
-static const char *parse(web_identity *identity, const char *chain, const char *key) {
-    if (mbedtls_x509_crt_parse(&identity->chain, (const unsigned char *)chain, strlen(chain) + 1) !=
-        0) {
+static const char *parse_pair(web_identity *identity, const char *both) {
+    const unsigned char *octets = (const unsigned char *)both;
+    size_t size = strlen(both) + 1;
+    if (mbedtls_x509_crt_parse(&identity->chain, octets, size) != 0) {
         return "the certificate is not an X.509 certificate in PEM form (BEGIN CERTIFICATE)";
     }
-    int result = mbedtls_pk_parse_key(&identity->key, (const unsigned char *)key, strlen(key) + 1,
-                                      NULL, 0 AND_RANDOM);
-    if (result != 0) {
-        return strstr(key, "ENCRYPTED") != NULL
+    if (mbedtls_pk_parse_key(&identity->key, octets, size, NULL, 0 AND_RANDOM) != 0) {
+        return strstr(both, "ENCRYPTED") != NULL
                    ? "the key is protected by a passphrase; export it without one"
                    : "the key is not an RSA or ECDSA private key in PEM form (BEGIN PRIVATE KEY)";
     }
@@ -69,6 +68,13 @@ static const char *parse(web_identity *identity, const char *chain, const char *
     return NULL;
 }
 
+/* mbedTLS tries one format after another, and keeps only the last one's objection. */
+static const char *parse(web_identity *identity, const char *both) {
+    errno = 0;
+    const char *problem = parse_pair(identity, both);
+    return problem != NULL && errno == ENOMEM ? strerror(ENOMEM) : problem;
+}
+
 const char *web_identity_load(web_identity *identity, const char *path) {
     begin(identity);
     FILE *file = fopen(path, "re");
@@ -77,11 +83,12 @@ const char *web_identity_load(web_identity *identity, const char *path) {
     }
     char *text = NULL;
     size_t capacity = 0;
+    errno = 0;
     ssize_t size = getdelim(&text, &capacity, '\0', file);
+    const char *problem = errno != 0 ? strerror(errno) : "the file is empty";
     fclose(file);
-    const char *problem = "the file is empty or cannot be read";
     if (size > 0) {
-        problem = parse(identity, text, text);
+        problem = parse(identity, text);
         explicit_bzero(text, (size_t)size);
     }
     free(text);
@@ -108,7 +115,7 @@ const char *web_identity_install(const char *path, const char *chain, const char
     /* The file is judged as it will be read, so the key may also be in the chain's text. */
     web_identity identity;
     begin(&identity);
-    const char *problem = parse(&identity, both.octets, both.octets);
+    const char *problem = parse(&identity, both.octets);
     if (problem == NULL) {
         problem = check_for_serving(&identity);
     }

@@ -15,7 +15,7 @@ const char *certificate_ensure(const char *folder);
 
 const char *certificate_install(const char *folder, const char *chain, const char *key);
 
-/* See web_identity_describe. NULL if there is no usable one. */
+/* See web_identity_describe. NULL if there is no usable one, or with errno ENOMEM. */
 json_t *certificate_describe(const char *folder);
 
 #endif

@@ -5,7 +5,6 @@
 #include "gateway/support/text_file.h"
 #include "web/json.h"
 
-#include <errno.h>
 #include <string.h>
 
 const char *api_role_name(api_role role) {
@@ -39,9 +38,8 @@ static bool parse_body(api_request *request) {
         return true;
     }
     text_file file;
-    errno = 0;
     if (!text_file_decode(&file, request->body->octets, request->body->size, TEXT_STRICT)) {
-        if (errno == ENOMEM) {
+        if (file.lacks_memory) {
             api_refuse_no_memory(request);
         } else {
             api_refuse(request, 400, "bad-json", "The body is not text: %s", file.error);

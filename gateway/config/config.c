@@ -94,7 +94,7 @@ static config *load(const input *given) {
 
 static config *load_decoded(text_file *file, bool decoded) {
     if (!decoded) {
-        return load(&(input){.failure = file->error});
+        return file->lacks_memory ? NULL : load(&(input){.failure = file->error});
     }
     config *loaded = load(&(input){.text = file->text});
     text_file_free(file);

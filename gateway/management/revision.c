@@ -3,7 +3,6 @@
 #include "gateway/management/answer.h"
 #include "gateway/support/clock.h"
 
-#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,14 +68,9 @@ static const config_problem *first_error(const config *loaded) {
 
 static void compile(void *context, const store_revision *record) {
     loading *job = context;
-    errno = 0;
     config *loaded = config_load_text(record->document, strlen(record->document));
     job->result = STORE_DAMAGED;
-    if (loaded != NULL && loaded->document == NULL && errno == ENOMEM) {
-        job->result =
-            STORE_FAILED; /* The text could not be decoded, which says nothing about it. */
-        config_free(loaded);
-    } else if (loaded != NULL && loaded->plan == NULL) {
+    if (loaded != NULL && loaded->plan == NULL) {
         snprintf(job->error, STORE_ERROR_SIZE, "revision %" PRId64 " is not valid: %s: %s",
                  record->id, first_error(loaded)->place, first_error(loaded)->cause);
         config_free(loaded);

@@ -101,6 +101,7 @@ bool text_file_decode(text_file *file, const void *octets, size_t size, text_pol
     if (error != 0 && error != EILSEQ) {
         snprintf(file->error, sizeof file->error, "cannot read it as %s: %s", found.name,
                  strerror(error));
+        file->lacks_memory = error == ENOMEM;
         text_file_free(file);
         return false;
     }

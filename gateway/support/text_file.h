@@ -16,6 +16,7 @@ typedef struct {
     char *text; /* Terminated, and without any other NUL. */
     size_t size;
     char error[160];    /* After a failure: the cause, with the line if there is one. */
+    bool lacks_memory;  /* That cause says nothing about the text. */
     size_t line_number; /* Of the line that text_file_next_line returned last, from 1. */
     size_t next_offset;
 } text_file;

@@ -21,7 +21,7 @@ import harness
 from failing_plant import BAD_PAIR, GOOD_PAIR, Plant, poll
 from fault_injection import build_injector, sweep, take_orders
 from plant import Broker
-from web_client import PASSWORD, Client, unpack_bundle, unverified_tls
+from web_client import PASSWORD, Client, make_certificate, unpack_bundle, unverified_tls
 
 
 def shape(value):
@@ -55,6 +55,14 @@ def plant(shared_plant):
     yield shared_plant
     shared_plant.settle()
     harness.assert_no_sanitizer_report(shared_plant.gateway.process.errors())
+
+
+@pytest.fixture
+def fresh_plant(injector, processes, tmp_path):
+    """For a test that leaves it changed, or needs a short history."""
+    plant = Plant(processes, tmp_path, injector, f"127.0.0.1:{harness.free_port()}")
+    yield plant
+    plant.finish()
 
 
 def test_first_start(injector, processes, tmp_path):
@@ -93,17 +101,19 @@ def test_first_start(injector, processes, tmp_path):
     sweep(orders, trial, "first start")
 
 
-def test_restart(injector, processes, tmp_path):
-    plant = Plant(processes, tmp_path, injector, "off")
+def test_restart(fresh_plant):
+    plant = fresh_plant
+    certificate = plant.http("GET", "/certificate")
+    assert certificate
 
     def trial(arm):
         arm()
         plant.end_management()
         poll(lambda: plant.control(command="status") or plant.orders.failures, "an outcome")
         assert plant.settle()["revision"] == 1
+        assert poll(lambda: plant.http("GET", "/certificate"), "the page") == certificate
 
     sweep(plant.orders, trial, "restart")
-    plant.finish()
 
 
 def test_status(plant):
@@ -182,6 +192,9 @@ def test_acknowledging(plant):
         "/changes.csv?kind=software",
         "/revisions/1",
         "/tokens",
+        "/config/file",
+        "/connection-ids",
+        "/certificate",
     ],
 )
 def test_reading(plant, path):
@@ -196,6 +209,29 @@ def test_reading(plant, path):
         assert answer in (None, whole)
 
     sweep(plant.orders, trial, path)
+
+
+@pytest.mark.parametrize("call", ["POST /config/preview", "PUT /hosts", "PUT /certificate"])
+def test_sending(plant, call, tmp_path):
+    method, path = call.split()
+    curve = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256"]
+    certificate, key = (it.read_text() for it in make_certificate(tmp_path, "cell.example", *curve))
+    body = {
+        "/config/preview": {**plant.config, "name": "draft"},
+        "/hosts": {"hosts": ["gateway.example"]},
+        "/certificate": {"certificate": certificate, "key": key},
+    }[path]
+    whole = plant.http(method, path, body)
+    assert whole
+
+    def trial(arm):
+        arm()
+        answer = plant.http(method, path, body)
+        plant.settle()
+        assert answer in (None, whole)
+        assert method == "POST" or plant.http("GET", path) == whole
+
+    sweep(plant.orders, trial, call)
 
 
 def test_tls(plant):
@@ -294,14 +330,6 @@ def test_import(plant, kind, name):
         assert answer in (None, whole)
 
     sweep(plant.orders, trial, f"import of an {kind.upper()} file")
-
-
-@pytest.fixture
-def fresh_plant(injector, processes, tmp_path):
-    """For what leaves a reporter on, or takes the longer the more history there is."""
-    plant = Plant(processes, tmp_path, injector, f"127.0.0.1:{harness.free_port()}")
-    yield plant
-    plant.finish()
 
 
 def test_metrics(fresh_plant):

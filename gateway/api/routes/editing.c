@@ -4,7 +4,6 @@
 #include "gateway/support/text_file.h"
 #include "web/json.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,9 +23,8 @@ static void get_connection_ids(api_request *request) {
 static json_t *read_draft(const web_buffer *body) {
     text_file file;
     json_error_t error;
-    errno = 0;
     if (!text_file_decode(&file, body->octets, body->size, TEXT_STRICT)) {
-        return errno == ENOMEM ? NULL : json_null();
+        return file.lacks_memory ? NULL : json_null();
     }
     json_t *draft = web_json_parse(file.text, file.size, &error);
     text_file_free(&file);

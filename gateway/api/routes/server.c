@@ -5,6 +5,7 @@
 #include "web/json.h"
 #include "web/origin.h"
 
+#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,7 +22,9 @@ static void get_document(api_request *request) {
 
 static void get_certificate(api_request *request) {
     json_t *description = certificate_describe(management_state_dir(request->manager));
-    if (description == NULL) {
+    if (description == NULL && errno == ENOMEM) {
+        api_refuse_no_memory(request);
+    } else if (description == NULL) {
         api_refuse(request, 404, "not-found", "There is no usable certificate.");
     } else {
         api_respond(request, 200, description);
