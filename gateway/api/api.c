@@ -1,5 +1,6 @@
 #include "gateway/api/certificate.h"
 #include "gateway/api/service.h"
+#include "gateway/management/memory.h"
 #include "gateway/support/address.h"
 #include "gateway/support/log.h"
 #include "gateway/support/text_file.h"
@@ -56,6 +57,8 @@ static bool listen_on(api *service, const socket_address *address) {
     service->server = web_server_open(service->loop, &options);
     if (service->server != NULL) {
         service->port = web_server_port(service->server);
+    } else if (errno == ENOMEM) {
+        memory_require(NULL); /* The next process tries again; this one would stay without. */
     }
     return service->server != NULL;
 }
@@ -167,11 +170,7 @@ static bool serve(api *service, const char *where, bool restarted) {
 
 bool api_start(struct management *manager, const char *where, bool restarted, api **started) {
     *started = NULL;
-    api *service = calloc(1, sizeof *service);
-    if (service == NULL) {
-        log_error("cannot serve the page: %s", strerror(ENOMEM));
-        return true;
-    }
+    api *service = memory_require(calloc(1, sizeof *service));
     service->manager = manager;
     service->loop = management_loop(manager);
     service->references = 1;
