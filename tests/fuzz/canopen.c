@@ -106,6 +106,9 @@ static void begin(uint8_t choices) {
             link->mapping[link->mapping_count++] = 0x60100108;
             link->mapping[link->mapping_count++] = 0x60110108;
         }
+    } else {
+        /* Left open, a damaged answer makes the manager choose another, which is refused. */
+        bus.manager.link_settings[1].device_refresh_ms = bus.device.connections[1].refresh_ms;
     }
 }
 
