@@ -2,8 +2,8 @@
  *
  * Most of its own code answers with an error. Where that cannot be done soundly, the process ends
  * and the safety process starts another, which gets the unconfirmed events again: jansson drops
- * members and even characters of its input when an allocation fails, libuv aborts, and OpenSSL,
- * which MQTT loads, stays broken. */
+ * members and even characters of its input when an allocation fails, libuv aborts, OpenSSL,
+ * which MQTT loads, stays broken, and glibc's loader and resolver stay locked. */
 #ifndef GATEWAY_MANAGEMENT_MEMORY_H
 #define GATEWAY_MANAGEMENT_MEMORY_H
 

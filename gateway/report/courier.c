@@ -1,7 +1,10 @@
 #include "gateway/report/courier.h"
 
+#include "gateway/management/memory.h"
+
 #include <errno.h>
 #include <pthread.h>
+#include <resolv.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -79,9 +82,18 @@ static void free_errand(errand *job) {
     }
 }
 
+/* If glibc's resolver finds no memory at its first use it stays locked, and every later look-up
+ * waits for ever. A look-up would not tell that cause, so the first use is made here. */
+static void prepare_resolver(void) {
+    if (res_init() != 0 && errno == ENOMEM) {
+        memory_require(NULL);
+    }
+}
+
 static void *run_errand(void *context) {
     errand *job = context;
     transport_link *link = &job->link;
+    prepare_resolver();
     bool going = job->way->open(link) && tell(link, COURIER_CONNECTED);
     while (going) {
         going =

@@ -3,6 +3,7 @@
 #include "gateway/management/memory.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,6 +46,16 @@ static void set_openssl_memory_policy(void *handle) {
     }
 }
 
+/* A load that ran out of memory can leave glibc's loader locked, so that the next one, and exit,
+ * would wait for ever. Only the text tells that cause. */
+static const char *loader_error(void) {
+    char *cause = dlerror();
+    bool lacks_memory = cause == NULL || strstr(cause, "out of memory") != NULL ||
+                        strstr(cause, "cannot create") != NULL ||
+                        strstr(cause, strerror(ENOMEM)) != NULL;
+    return memory_require(lacks_memory ? NULL : cause);
+}
+
 /* NULL, or what went wrong. */
 static const char *load(void) {
     static const struct {
@@ -60,8 +71,7 @@ static const char *load(void) {
     for (size_t i = 0; i < sizeof functions / sizeof functions[0]; i++) {
         void *function = handle == NULL ? NULL : dlsym(handle, functions[i].name);
         if (function == NULL) {
-            const char *cause = dlerror();
-            return cause != NULL ? cause : "out of memory";
+            return loader_error();
         }
         memcpy(functions[i].member, (const void *)&function, sizeof function);
     }

@@ -440,6 +440,7 @@ def test_mqtt_connecting(fresh_plant, broker):
             poll(is_online, "the state")
 
     sweep(plant.orders, trial, "connecting to a broker")
+    assert "install the package" not in plant.gateway.process.errors()
 
 
 def test_mqtt_incident(fresh_plant, broker):
